@@ -1,0 +1,27 @@
+"""Land consolidation: give each farmer one compact block, and as much land as before."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError
+
+if TYPE_CHECKING:
+    from . import solver
+    from .api import consolidate, evaluate, inspect, neighbours, read_plan
+    from .plan.plan import Plan
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "Plan", "consolidate", "evaluate", "inspect", "neighbours", "read_plan", "solver"]
+
+
+def __getattr__(name: str) -> Any:
+    # The GIS libraries take seconds to import, and `--help` needs none of them.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name == "solver":
+        return import_module(".solver", __name__)
+    return getattr(import_module(".plan.plan" if name == "Plan" else ".api", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,42 @@
+"""The `wbcc-gis` command: flags in, progress and messages out."""
+
+import os
+import sys
+import traceback
+
+import click
+
+from ..errors import InputError
+from .commands import BAD_INPUT, FAILED, STOPPED, wbcc_gis
+from .console import say
+from .supervised import supervise
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a console may have no letters for an owner's name
+    os.environ["PROJ_NETWORK"] = "OFF"
+    supervise()
+    try:
+        status = wbcc_gis.main(prog_name="wbcc-gis", standalone_mode=False)
+    except click.ClickException as error:
+        error.show()
+        status = BAD_INPUT
+    except InputError as error:
+        say(f"Error: {error}")
+        status = FAILED if error.partly_done else BAD_INPUT
+    except (KeyboardInterrupt, click.Abort):
+        say("Stopped. Nothing was written.")
+        status = STOPPED
+    except MemoryError:
+        say("Error: the computer ran out of memory. Close other programs, or work on fewer lots at a time.")
+        status = FAILED
+    except Exception as error:
+        say(traceback.format_exc() if os.environ.get("WBCC_GIS_DEBUG") else "")
+        say(
+            f"Error: wbcc-gis failed ({type(error).__name__}: {error}). Your files are as they were. This is a fault "
+            "in the program: run it again with WBCC_GIS_DEBUG=1 set, and report what it prints."
+        )
+        status = FAILED
+    sys.exit(status)

@@ -1,0 +1,169 @@
+"""The commands. They import the engine only when they run, so that `--help` is quick."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import __version__
+from ..errors import InputError
+from ..settings import Settings, flag
+from .console import Console
+from .summaries import inspection_lines, plan_lines
+
+FAILED, BAD_INPUT, BROKEN, STOPPED = 1, 2, 3, 130
+REPORTS = (".html", ".htm", ".xlsx")
+Command = Callable[..., Any]
+
+
+def settings_options(command: Command) -> Command:
+    for setting in reversed(fields(Settings)):
+        about, many = setting.metadata, setting.metadata["kind"] is tuple
+        default = "" if many or setting.default is None else f" Default: {setting.default}."
+        command = click.option(
+            flag(setting.name),
+            setting.name,
+            type=str if many else about["kind"],
+            multiple=many,
+            required=setting.name == "owner",
+            metavar=about["unit"],
+            help=about["help"] + (" Repeatable." if many else default),
+        )(command)
+    return command
+
+
+overwrite_option = click.option("--overwrite", is_flag=True, help="Replace existing output. An input is never replaced.")
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the summary as one JSON object.")
+quiet_option = click.option("--quiet", is_flag=True, help="Print only errors, broken limits and --json.")
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__)
+def wbcc_gis() -> None:
+    """Land consolidation: give each farmer one compact block, and as much land as before.
+
+    A layer is given as FILE or FILE:LAYER.
+    """
+
+
+@wbcc_gis.command()
+@click.argument("lots")
+@click.option("-o", "--output", required=True, metavar="PLAN.gpkg", help="Where to write the plan.")
+@settings_options
+@click.option("--report", metavar="FILE", help="Also write a report, as .html or .xlsx.")
+@overwrite_option
+@json_option
+@quiet_option
+def consolidate(
+    lots: str, output: str, report: str | None, overwrite: bool, as_json: bool, quiet: bool, **settings: Any
+) -> int:
+    """Make a plan from a layer of LOTS.
+
+    Ctrl-C stops the search and writes the best valid plan so far. Exit status: 0 a valid plan; 2 bad input, nothing
+    written; 3 the plan is written but breaks a limit; 130 stopped; 1 another failure.
+    """
+    Settings.of(settings)
+    with Console(quiet, stoppable=True) as console:
+        from .. import api
+        from ..plan.saving import check_target, save
+        from ..plan.store import build_plan
+
+        inputs = _inputs(lots, settings)
+        target = check_target(output, (".gpkg",), overwrite, inputs)
+        if report:
+            check_target(report, REPORTS, overwrite, inputs)
+        plan = api.consolidate(lots, progress=console.progress, **settings)
+        console.writing()
+        save(target, lambda file: build_plan(plan, file), overwrite)
+        if report:
+            try:
+                _write_report(plan, report, overwrite)
+            except InputError as error:
+                raise InputError(f"The plan is in {output}, but the report is not. {error}", partly_done=True) from None
+    console.finish(plan.summary, plan_lines, as_json, output, report)
+    return STOPPED if plan.summary["stopped"] else _status(plan)
+
+
+@wbcc_gis.command()
+@click.argument("lots")
+@click.option("-o", "--output", metavar="LINKS.gpkg", help="Write the links and the lots with no neighbour, for QGIS.")
+@settings_options
+@overwrite_option
+@json_option
+@quiet_option
+def inspect(lots: str, output: str | None, overwrite: bool, as_json: bool, quiet: bool, **settings: Any) -> int:
+    """Show what the solver would see in a layer of LOTS."""
+    Settings.of(settings)
+    with Console(quiet) as console:
+        from .. import api
+        from ..plan.saving import check_target
+
+        if output:
+            check_target(output, (".gpkg",), overwrite, _inputs(lots, settings))
+        found = api.inspect(lots, **settings)
+        if output:
+            console.writing()
+            found.to_file(output, overwrite=overwrite)
+    console.finish(found.summary, inspection_lines, as_json, output)
+    return 0
+
+
+@wbcc_gis.command()
+@click.argument("plan_file", metavar="PLAN.gpkg")
+@click.option("--update", is_flag=True, help="Rewrite the file's blocks, farmers, exchanges and sites to match.")
+@json_option
+@quiet_option
+def evaluate(plan_file: str, update: bool, as_json: bool, quiet: bool) -> int:
+    """Score a plan whose new_owner was edited. Exit status 3 means that it breaks a limit."""
+    with Console(quiet) as console:
+        from .. import api
+
+        plan = api.evaluate(plan_file, update=update)
+    console.finish(plan.summary, plan_lines, as_json, plan_file if update else None)
+    return _status(plan)
+
+
+@wbcc_gis.command()
+@click.argument("plan_file", metavar="PLAN.gpkg")
+@click.option("-o", "--output", required=True, metavar="FILE", help="The report: .html, or .xlsx for the tables.")
+@overwrite_option
+@json_option
+@quiet_option
+def report(plan_file: str, output: str, overwrite: bool, as_json: bool, quiet: bool) -> int:
+    """Write a plan's maps and statements, or its tables. Exit status 3 means that the plan breaks a limit."""
+    with Console(quiet) as console:
+        from .. import api
+        from ..plan.saving import check_target
+
+        check_target(output, REPORTS, overwrite)
+        plan = api.read_plan(plan_file)
+        console.writing()
+        _write_report(plan, output, overwrite)
+    console.finish(plan.summary, plan_lines, as_json, output)
+    return _status(plan)
+
+
+def _status(plan: Any) -> int:
+    return 0 if plan.summary["valid"] else BROKEN
+
+
+def _write_report(plan: Any, path: str, overwrite: bool) -> None:
+    from ..plan.workbook import write_workbook
+
+    if path.lower().endswith(".xlsx"):
+        write_workbook(plan, path, overwrite)
+    else:
+        plan.to_html(path, overwrite=overwrite)
+
+
+def _inputs(lots: str, settings: dict[str, Any]) -> list[Path]:
+    from ..land.sources import split_source
+
+    paths = []
+    for source in (lots, *settings["barriers"], *settings["crossings"], settings["farmers"], settings["farmsteads"]):
+        with suppress(InputError):  # reading it will say what is wrong
+            paths.append(split_source(source or "")[0])
+    return paths

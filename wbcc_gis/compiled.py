@@ -1,0 +1,70 @@
+"""How hot loops are compiled: once per machine, and free to run on several threads."""
+
+import getpass
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _compile(function: Function, **options: bool) -> Any:
+    build = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
+    try:
+        dispatcher = build(function)  # cached beside the source or, if that is read-only, in the user's cache folder
+    except RuntimeError:  # neither can be written
+        numba.config.CACHE_DIR = _private_temp_folder()  # type: ignore[attr-defined]
+        dispatcher = build(function)
+
+    # Left alone, numba compiles a function again for each constant and each width of integer that it is called with.
+    def for_plain_types(args: tuple, kws: dict, template: Any = dispatcher.get_call_template) -> Any:
+        return template(tuple(numba.int64 if isinstance(arg, numba.types.Integer) else arg for arg in args), kws)
+
+    dispatcher.get_call_template = for_plain_types
+    return dispatcher
+
+
+def _private_temp_folder() -> str:
+    """Cached code is run, so a folder that others can write to will not do."""
+    try:
+        folder = Path(tempfile.gettempdir()) / f"wbcc-gis-{getpass.getuser()}"
+        folder.mkdir(mode=0o700, exist_ok=True)
+        if not folder.is_symlink() and folder.owner() == getpass.getuser():
+            return str(folder)
+    except (OSError, KeyError, NotImplementedError):
+        pass
+    return tempfile.mkdtemp(prefix="wbcc-gis-")
+
+
+def compiled(function: Function) -> Function:
+    return _compile(function)
+
+
+def compiled_step(function: Function) -> Function:
+    """For code that allocates nothing: counting references to its arrays would take most of its time."""
+    return _compile(function, _nrt=False, no_cfunc_wrapper=True)
+
+
+def compiled_inline(function: Function) -> Function:
+    """For a step that only other compiled code calls."""
+    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+@contextmanager
+def on_compile(tell: Callable[[], object]) -> Iterator[None]:
+    """Call `tell` whenever code has to be compiled because it is not in the cache."""
+
+    class Listener(event.Listener):
+        def on_start(self, _: object) -> None:
+            tell()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

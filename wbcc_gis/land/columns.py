@@ -1,0 +1,159 @@
+"""What a column's values mean: owners, numbers, yes or no, and names of lots."""
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, counted, listed, near
+from ..units import decimal_mark, number
+
+YES = {"1", "true", "t", "yes", "y", "x"}
+NO = {"0", "false", "f", "no", "n", ""}
+INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
+
+
+def free_name(name: str, taken: Iterable[object]) -> str:
+    """`name`, or `name_1` and so on. A GeoPackage takes names that differ only in case as the same."""
+    used = {str(other).casefold() for other in taken}
+    options = (f"{name}_{k}" if k else name for k in range(len(used) + 1))
+    return next(option for option in options if option.casefold() not in used)
+
+
+def find_column(frame: pd.DataFrame, name: object, flag: str, where: str) -> Any:
+    names = [column for column in frame.columns if column != getattr(frame, "active_geometry_name", None)]
+    found = [c for c in names if c == name] or [c for c in names if key(c).casefold() == key(name).casefold()]
+    if len(found) > 1:
+        raise InputError(f"{flag}: {name!r} could be any of {listed(found)} in {where}. Spell it exactly, or rename one.")
+    if not found:
+        has = f"Its columns: {listed(names, 25)}." if names else "It has no columns."
+        raise InputError(f"{flag}: {where} has no column {name!r}.{near(str(name), names)} {has}")
+    return found[0]
+
+
+def text(value: object) -> str:
+    """A value as people write it: 7.0 is `7`, and a null is empty."""
+    if value is None or (pd.api.types.is_scalar(value) and pd.isna(value)):
+        return ""
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return str(int(value))
+    return str(value).strip()
+
+
+def key(value: object) -> str:
+    """What two spellings of one name have in common."""
+    return " ".join(INVISIBLE.sub("", unicodedata.normalize("NFKC", text(value))).split())
+
+
+def read_owners(column: pd.Series, notices: list[str]) -> tuple[np.ndarray, pd.Series]:
+    """Each row's owner as a number, −1 for none, and the owners' names in the column's own type."""
+    values = column.astype(object).tolist()
+    spellings: dict[str, Counter[Any]] = defaultdict(Counter)
+    try:
+        counts = Counter(value for value in values if not pd.isna(value))
+    except (TypeError, ValueError):
+        raise InputError(f"--owner: the column {column.name!r} holds lists. Give one with one owner a lot.") from None
+    for value, count in counts.items():
+        if key(value):
+            spellings[key(value)][value] += count
+    numeric = pd.api.types.infer_dtype(list(counts)) in ("integer", "floating", "mixed-integer-float")
+    keys = sorted(spellings, key=(lambda k: next(iter(spellings[k]))) if numeric else None)
+    place = {value: k for k, name in enumerate(keys) for value in spellings[name]}
+    usual = [min(spellings[k].items(), key=lambda s: (-s[1], text(s[0]) != k, text(s[0])))[0] for k in keys]
+    if numeric and all(float(value).is_integer() and abs(value) < 2**63 for value in usual):
+        names = pd.Series([int(value) for value in usual], dtype="Int64")
+    else:
+        names = pd.Series(usual, dtype=float) if numeric else pd.Series([text(value) for value in usual], dtype=object)
+
+    if merged := [repr(text(name)) for k, name in zip(keys, usual, strict=True) if len(spellings[k]) > 1]:
+        notices.append(
+            f"Spellings that differ only in spaces or Unicode form are taken as one, for {counted(len(merged), 'owner')}"
+            f": {listed(merged)}."
+        )
+    alike = defaultdict(list)
+    for name in keys:
+        alike[name.casefold().replace(" ", "")].append(repr(name))
+    if twins := [" and ".join(group) for group in alike.values() if len(group) > 1]:
+        notices.append(
+            f"Owners that differ only in case or inner spaces are kept apart: {listed(twins)}. "
+            "If they are one farmer, correct the spelling."
+        )
+    return np.array([place.get(value, -1) for value in values], int), names
+
+
+def match_owners(values: Iterable[object], names: pd.Series) -> np.ndarray:
+    """Each value's place among the names: −1 if it is blank, and −2 if it is not there."""
+    place = {key(name): k for k, name in enumerate(names)} | {"": -1}
+
+    def find(value: object) -> int:
+        written = key(value)
+        if written not in place and names.dtype != object and re.fullmatch(r"[+-]?[0-9]{1,19}([.,]0*)?", written):
+            written = str(int(re.split("[.,]", written)[0]))
+        return place.get(written, -2)
+
+    return np.array([find(value) for value in values], int)
+
+
+def mark_in_use(texts: Iterable[str]) -> str | None:
+    """The decimal mark of a column, if its numbers agree on one."""
+    marks = {decimal_mark(written) for written in texts} - {None}
+    return marks.pop() if len(marks) == 1 else None
+
+
+def read_numbers(column: pd.Series, ids: np.ndarray, notices: list[str]) -> np.ndarray:
+    """The values of a balance: none missing and none negative."""
+    where = f"--balance: the column {column.name!r}"
+    if pd.api.types.is_numeric_dtype(column):
+        values = column.to_numpy(float, na_value=np.nan)
+    else:
+        cells = column.astype(object).tolist()
+        mark = mark_in_use(cell for cell in cells if isinstance(cell, str))
+        values, faults = np.full(len(cells), np.nan), {}
+        for row, cell in enumerate(cells):
+            try:
+                if text(cell):
+                    values[row] = number(text(cell), mark if isinstance(cell, str) else ".")
+            except InputError as error:
+                faults[ids[row]] = error
+        if faults:
+            first = next(iter(faults.values()))
+            raise InputError(f"{where} cannot be read for lot {listed(faults)}. {first} Correct those values.")
+        notices.append(f"{counted(len(cells), 'value')} in {column.name!r} are text, and were read as numbers.")
+    for fault, wrong in ("has no value", ~np.isfinite(values)), ("is negative", values < 0):
+        if wrong.any():
+            raise InputError(f"{where} {fault} for lot {listed(ids[wrong])}. Give each owned lot 0 or more.")
+    return values
+
+
+def read_yes_no(values: Iterable[object], names: Iterable[object], where: str) -> np.ndarray:
+    """`where` is the start of an error, which ends with the `names` of the rows at fault."""
+    words = [key(value).casefold() for value in values]
+    words = [re.sub(r"^([01])[.,]0+$", r"\1", word) for word in words]
+    if wrong := [f"{name} ({word!r})" for name, word in zip(names, words, strict=True) if word not in YES | NO]:
+        raise InputError(f"{where} {listed(wrong)}. Write 1 or 0, true or false, yes or no, y or n, or x and blank.")
+    return np.array([word in YES for word in words], bool)
+
+
+def read_ids(column: pd.Series, notices: list[str]) -> np.ndarray:
+    """A name for each lot that no other has."""
+    if pd.api.types.is_integer_dtype(column) and column.is_unique and not column.hasnans:
+        return column.to_numpy(np.int64)
+    given = [text(value) for value in column]
+    counts, ids, mended = Counter(given), [], []
+    for row, name in enumerate(given, 1):
+        if not name or counts[name] > 1:
+            name = f"{name} (row {row})".strip()
+            while name in counts:
+                name += "*"
+            mended.append(name)
+        ids.append(name)
+    if mended:
+        notices.append(
+            f"The column {column.name!r} is blank or repeated for {counted(len(mended), 'lot')}, so the row number is "
+            f"added: {listed(mended)}."
+        )
+    return np.array(ids, object)

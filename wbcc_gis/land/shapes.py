@@ -1,0 +1,88 @@
+"""Shapes that can be measured. The plan still shows each lot as it was given."""
+
+import numpy as np
+import shapely
+from scipy.sparse.csgraph import connected_components
+
+from ..errors import counted, listed
+from ..solver.graphs import from_pairs
+
+POLYGON, MULTIPOLYGON, COLLECTION = 3, 6, 7
+LARGE_OVERLAP = 0.2  # of the smaller lot
+NOTHING = shapely.Polygon()
+
+
+def single_parts(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The points, lines and polygons in these shapes, and the shape that each is from."""
+    parts, source = shapely.get_parts(shapes, return_index=True)
+    while (shapely.get_type_id(parts) > POLYGON).any():
+        parts, inner = shapely.get_parts(parts, return_index=True)
+        source = source[inner]
+    real = ~shapely.is_empty(parts)
+    return parts[real], source[real]
+
+
+def joined(parts: np.ndarray, source: np.ndarray, count: int) -> np.ndarray:
+    """Polygons put back together by their source."""
+    whole = np.full(count, NOTHING, object)
+    return shapely.multipolygons(parts, indices=source, out=whole) if len(parts) else whole
+
+
+def finite(shapes: np.ndarray) -> np.ndarray:
+    xy, source = shapely.get_coordinates(shapes, return_index=True)
+    return np.bincount(source, ~np.isfinite(xy).all(axis=1), len(shapes)) == 0
+
+
+def valid_polygons(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The area of each shape as a valid flat polygon, empty if it has none; and which had to be mended."""
+    shapes = shapely.force_2d(np.where(finite(shapes), shapes, None))
+    kind = shapely.get_type_id(shapes)
+    parts, source = single_parts(shapes[kind == COLLECTION])
+    areas = shapely.get_type_id(parts) == POLYGON
+    shapes[kind == COLLECTION] = joined(parts[areas], source[areas], (kind == COLLECTION).sum())
+    shapes[~np.isin(kind, (POLYGON, MULTIPOLYGON, COLLECTION))] = NOTHING
+    invalid = ~shapely.is_valid(shapes)
+    # This method keeps both halves of a bow-tie, and counts ground that a ring covers twice once.
+    shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+    shapes[shapely.area(shapes) == 0] = NOTHING
+    return shapes, invalid
+
+
+def main_fields(shapes: np.ndarray, reach: float, ids: np.ndarray, notices: list[str]) -> np.ndarray:
+    """Each lot without its outlying parts, so that one lot never joins two distant fields into a block."""
+    several = np.flatnonzero(shapely.get_num_geometries(shapes) > 1)
+    parts, lot = single_parts(shapes[several])
+    if not len(parts):
+        return shapes
+    i, j = shapely.STRtree(parts).query(parts, predicate="dwithin", distance=reach)
+    field = connected_components(from_pairs(np.column_stack([i, j])[lot[i] == lot[j]], len(parts)))[1]
+    order = np.lexsort((-np.bincount(field, shapely.area(parts))[field], lot))
+    kept = field == field[order[np.searchsorted(lot[order], lot)]]
+    if len(scattered := several[np.unique(lot[~kept])]):
+        notices.append(
+            f"Lots in separate parts: {len(scattered):,} ({listed(ids[scattered])}). Each moves whole, and belongs to "
+            "a block through its largest part alone."
+        )
+    shapes = shapes.copy()
+    shapes[several] = joined(parts[kept], lot[kept], len(several))
+    return shapes
+
+
+def overlapping(shapes: np.ndarray, ids: np.ndarray, notices: list[str]) -> np.ndarray:
+    """Which of these owned lots share much of their ground with another."""
+    i, j = shapely.STRtree(shapes).query(shapes)
+    i, j = i[i < j], j[i < j]
+    area, bounds = shapely.area(shapes), shapely.bounds(shapes)
+    much = LARGE_OVERLAP * np.minimum(area[i], area[j])
+    box = (np.minimum(bounds[i, 2:], bounds[j, 2:]) - np.maximum(bounds[i, :2], bounds[j, :2])).prod(axis=1)
+    found = box > much
+    found[found] = shapely.area(shapely.intersection(shapes[i[found]], shapes[j[found]])) > much[found]
+    marked = np.zeros(len(shapes), bool)
+    marked[i[found]] = marked[j[found]] = True
+    if found.any():
+        pairs = listed((f"{a} with {b}" for a, b in zip(ids[i[found]], ids[j[found]], strict=True)), 50)
+        notices.append(
+            f"{counted(marked.sum(), 'lot')} repeat or largely overlap another owned lot, so they stay fixed with "
+            f"their owners: {pairs}."
+        )
+    return marked

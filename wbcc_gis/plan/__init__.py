@@ -1,0 +1,1 @@
+"""From labels to what people read: tables, measures, the GeoPackage, styles, maps and the report."""

@@ -1,0 +1,146 @@
+"""Writing frames into a GeoPackage with either engine, so that every value keeps its type."""
+
+import datetime
+import json
+import sqlite3
+import warnings
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyogrio import raw
+
+from ..land.columns import free_name
+from ..land.engines import uses_fiona
+from .styles import styles_table
+
+VERSION = "1.2"  # older QGIS warns about 1.4
+FIONA_TYPES = {"bool": "bool", "int16": "int32", "int32": "int32", "int64": "int64", "datetime64[D]": "date"}
+UTC = 100  # GDAL's code for the time zone
+
+
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def connect(path: Path) -> sqlite3.Connection:
+    """For changing attributes. The spatial index's triggers name GDAL's functions, but only call them for shapes."""
+    connection = sqlite3.connect(path, timeout=2)
+    for name in ("ST_IsEmpty", "ST_MinX", "ST_MaxX", "ST_MinY", "ST_MaxY"):
+        connection.create_function(name, 1, _never)
+    return connection
+
+
+def _never(_: bytes) -> int:
+    raise NotImplementedError("Shapes are written through GDAL.")
+
+
+def write_layers(path: Path, layers: dict[str, pd.DataFrame], styles: dict[str, str]) -> None:
+    geometry_columns = {name: write_layer(path, name, frame) for name, frame in layers.items()}
+    write_layer(path, "layer_styles", styles_table(styles, geometry_columns))
+
+
+def write_layer(path: Path, name: str, frame: pd.DataFrame) -> str:
+    """Add or replace a layer. Returns its geometry column, which like its fid is named so that no column clashes."""
+    geometry = getattr(frame, "active_geometry_name", None)
+    given = {str(column): frame[column] for column in frame.columns if column != geometry}
+    blobs = {column: values for column, values in given.items() if pd.api.types.infer_dtype(values) == "bytes"}
+    columns = {column: _storable(values) for column, values in given.items() if column not in blobs}
+    options = {"FID": free_name("fid", given), "GEOMETRY_NAME": free_name("geom", given)}
+    shapes, kind = _shapes(frame.geometry.to_numpy()) if geometry else (None, None)
+    crs = frame.crs.to_wkt() if geometry else None
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        (_by_fiona if uses_fiona() else _by_pyogrio)(path, name, columns, shapes, kind, crs, options)
+    for column, values in blobs.items():
+        with closing(connect(path)) as connection, connection:
+            connection.execute(f"ALTER TABLE {quoted(name)} ADD COLUMN {quoted(column)} BLOB")
+            rows = ((value, row) for row, value in enumerate(values, 1) if isinstance(value, bytes))
+            connection.executemany(f"UPDATE {quoted(name)} SET {quoted(column)} = ? WHERE {options['FID']} = ?", rows)
+    return options["GEOMETRY_NAME"]
+
+
+def _shapes(shapes: np.ndarray) -> tuple[np.ndarray, str]:
+    """A layer has one type. Among multipolygons, a polygon is stored as a multipolygon of one part."""
+    kinds = shapely.get_type_id(shapes)
+    found = set(kinds[kinds >= 0].tolist())
+    if found == {3, 6}:
+        shapes, single = shapes.copy(), (kinds == 3) & ~shapely.is_empty(shapes)
+        shapes[single] = shapely.multipolygons(shapes[single][:, None])
+        shapes[(kinds == 3) & ~single], found = shapely.MultiPolygon(), {6}
+    kind = {0: "Point", 1: "LineString", 3: "Polygon", 6: "MultiPolygon"}.get(found.pop()) if len(found) == 1 else None
+    return shapes, f"{kind} Z" if kind and shapely.has_z(shapes).any() else kind or "Unknown"
+
+
+def _storable(column: pd.Series) -> tuple[np.ndarray, np.ndarray, bool]:
+    """The values in a type that GeoPackage has, which are null, and whether they are times in UTC."""
+    if isinstance(column.dtype, pd.CategoricalDtype) or isinstance(column, gpd.GeoSeries):
+        column = pd.Series(column.astype(object).tolist(), dtype=object)
+    null, kind = column.isna().to_numpy(), pd.api.types.infer_dtype(column)
+    if null.all() and column.dtype == object:
+        kind = "empty"
+    if kind == "boolean":
+        return column.to_numpy(bool, na_value=False), null, False
+    if kind == "integer" and (null.all() or (column.dropna().min() >= -(2**63) and column.dropna().max() < 2**63)):
+        small = column.dtype.kind == "i" and column.dtype.itemsize in (2, 4)
+        return column.to_numpy(f"int{8 * column.dtype.itemsize}" if small else "int64", na_value=0), null, False
+    if kind in ("floating", "mixed-integer-float"):
+        return column.to_numpy(float, na_value=np.nan), null, False
+    if kind == "date":
+        return np.array([None if gone else day for day, gone in zip(column, null, strict=True)], "M8[D]"), null, False
+    if kind in ("datetime", "datetime64"):
+        zoned = any(moment.tzinfo for moment in column.dropna()[:1])
+        return pd.to_datetime(column, utc=True).dt.tz_localize(None).to_numpy("M8[ms]"), null, zoned
+    texts = [None if gone else _as_text(value) for value, gone in zip(column.astype(object), null, strict=True)]
+    return np.array(texts, object), null, False
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, list | tuple | dict | np.ndarray):
+        return json.dumps(value, ensure_ascii=False, default=lambda v: v.tolist() if hasattr(v, "tolist") else str(v))
+    return value.isoformat() if isinstance(value, datetime.date | datetime.time) else str(value)
+
+
+def _by_pyogrio(
+    path: Path, name: str, columns: dict[str, Any], shapes: Any, kind: str | None, crs: str | None, options: dict
+) -> None:
+    raw.write(
+        str(path),
+        None if shapes is None else shapely.to_wkb(shapes, flavor="iso"),
+        [values for values, _, _ in columns.values()],
+        list(columns),
+        field_mask=[null for _, null, _ in columns.values()],
+        layer=name,
+        driver="GPKG",
+        geometry_type=kind,
+        crs=crs,
+        promote_to_multi=False,
+        dataset_options={"VERSION": VERSION},
+        layer_options=options,
+        gdal_tz_offsets={column: np.full(len(null), UTC) for column, (_, null, zoned) in columns.items() if zoned},
+    )
+
+
+def _by_fiona(
+    path: Path, name: str, columns: dict[str, Any], shapes: Any, kind: str | None, crs: str | None, options: dict
+) -> None:
+    import fiona
+
+    types, cells = {}, {}
+    for column, (values, null, zoned) in columns.items():
+        types[column] = FIONA_TYPES.get(str(values.dtype)) or {"f": "float", "M": "datetime"}.get(values.dtype.kind, "str")
+        plain = np.datetime_as_string(values, timezone="UTC" if zoned else "naive") if values.dtype.kind == "M" else values
+        cells[column] = [None if gone else value for value, gone in zip(plain.tolist(), null, strict=True)]
+    count = len(next(iter(cells.values()))) if shapes is None else len(shapes)
+    outlines = [None] * count if shapes is None else [s.__geo_interface__ if s is not None else None for s in shapes]
+    kind = f"3D {kind[:-2]}" if kind and kind.endswith(" Z") else kind
+    schema = {"geometry": kind or "None", "properties": types}
+    with fiona.open(path, "w", "GPKG", schema, crs_wkt=crs, layer=name, VERSION=VERSION, **options) as layer:
+        layer.writerecords(
+            {"geometry": outlines[row], "properties": {column: cells[column][row] for column in cells}}
+            for row in range(count)
+        )

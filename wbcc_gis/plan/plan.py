@@ -1,0 +1,164 @@
+"""A plan: who gets which lot, and all that follows from it."""
+
+import os
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from .. import __version__
+from ..errors import InputError, listed
+from ..land.columns import key
+from ..land.land import Land, read_labels
+from ..solver.bound import lower_bound
+from ..solver.result import Result, check
+from . import tables
+from .colours import farmer_colours
+from .reasons import breach_in_words, why_not_one_block
+
+
+@dataclass
+class Run:
+    """How a plan came about."""
+
+    settings: dict[str, Any]  # with `lots`, the source
+    seconds: float = 0.0
+    bound: int = 0  # the fewest blocks that the method proved
+    gap: float | None = None
+    stopped: bool = False
+    timed_out: bool = False
+    edited: bool = False
+    version: str = __version__
+    notices: list[str] = field(default_factory=list)
+
+
+class Plan:
+    """What `consolidate`, `read_plan` and `evaluate` return.
+
+    Change `lots["new_owner"]` and call `wbcc_gis.evaluate(plan)` to score a variant. Writing or drawing a plan always
+    scores `lots` as it is then.
+    """
+
+    def __init__(self, land: Land, labels: np.ndarray, run: Run, colours: list[str] | None = None) -> None:
+        self._land, self._run = land, run
+        self._before, self._after = check(land.problem, land.today), check(land.problem, labels)
+        self._bound = lower_bound(land.problem)
+        self._after.blocks_lower_bound = max(run.bound, self._bound.blocks)
+        self._colours = colours or farmer_colours(land.problem, labels)
+
+    @cached_property
+    def lots(self) -> gpd.GeoDataFrame:
+        """Every input row on its own index, plus `lot_id`, `new_owner`, `changed` and `block`."""
+        return tables.lots_table(self._land, self._after.labels)
+
+    @cached_property
+    def blocks(self) -> gpd.GeoDataFrame:
+        """Each farmer's connected pieces, dissolved."""
+        return tables.blocks_table(self._land, self._after.labels)
+
+    @cached_property
+    def farmers(self) -> pd.DataFrame:
+        """A row a farmer: balances, intervals, blocks, cost, distance, land kept, and why not one block."""
+        broken: list[str | None] = [None] * self._land.problem.n
+        for breach in self._after.broken:
+            broken[breach.cluster] = f"{broken[breach.cluster] or ''} {breach_in_words(self._land, breach)}".strip()
+        reasons = why_not_one_block(self._land, self._after, self._bound)
+        texts = {"why_not_one_block": reasons, "broken": broken, "colour": self._colours}
+        table = tables.farmers_table(self._land, self._before, self._after)
+        return table.assign(**{name: pd.Series(values, dtype=object) for name, values in texts.items()})
+
+    @cached_property
+    def exchanges(self) -> pd.DataFrame:
+        """A row for each lot that changes hands."""
+        return tables.exchanges_table(self._land, self._after.labels)
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The headline figures, `broken` (each limit that is not kept, in words) and `notices`."""
+        land, before, after, run = self._land, self._before, self._after, self._run
+        area, kept = land.problem.sizes, after.labels == land.today
+        return {
+            "valid": after.valid,
+            "lots": len(land.survey.ids),
+            "farmers": land.problem.n,
+            "blocks_today": int(before.blocks.sum()),
+            "blocks": int(after.blocks.sum()),
+            "blocks_lower_bound": after.blocks_lower_bound,
+            "farmers_in_one_block_today": int((before.blocks == 1).sum()),
+            "farmers_in_one_block": int((after.blocks == 1).sum()),
+            "cost_today": before.cost,
+            "cost": after.cost,
+            "rmsstd_today": before.rmsstd,
+            "rmsstd": after.rmsstd,
+            "distance_today": _mean_distance(land, before),
+            "distance": _mean_distance(land, after),
+            "lots_changed": int((~kept).sum()),
+            "land_kept_percent": float(100 * (area[kept].sum() / area.sum())),
+            "method": run.settings["method"],
+            "seed": run.settings["seed"],
+            "gap": run.gap,
+            "seconds": round(run.seconds, 2),
+            "stopped": run.stopped,
+            "timed_out": run.timed_out,
+            "edited": run.edited,
+            "broken": [breach_in_words(land, breach) for breach in sorted(after.broken, key=lambda b: b.cluster)],
+            "notices": list(run.notices),
+        }
+
+    def to_file(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the GeoPackage. An existing file is replaced only with `overwrite`, and an input never."""
+        from .store import write_plan
+
+        write_plan(self._current(), path, overwrite)
+
+    def to_html(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the report: one file that needs no network."""
+        from .report import write_report
+
+        write_report(self._current(), path, overwrite)
+
+    def plot(self, axes: Any = None) -> Any:
+        """Draw today and the plan on two matplotlib axes, new ones if none are given, and return the axes."""
+        from .plot import plot_plan
+
+        return plot_plan(self._current(), axes)
+
+    def __repr__(self) -> str:
+        s = self._current().summary
+        state = "valid" if s["valid"] else "NOT VALID"
+        return f"<Plan, {state}: {s['lots']} lots, {s['farmers']} farmers, {s['blocks_today']} -> {s['blocks']} blocks>"
+
+    def _repr_html_(self) -> str:
+        from .report import notebook_summary
+
+        return notebook_summary(self._current())
+
+    def _current(self) -> "Plan":
+        """This plan, or a new one if the caller has changed `lots["new_owner"]`."""
+        if "lots" not in self.__dict__:
+            return self
+        if "new_owner" not in self.lots or not np.array_equal(self.lots.get("lot_id"), self._land.survey.ids):
+            raise InputError("The rows of plan.lots, or its own columns, were changed. Change only new_owner.")
+        labels = labels_in(self._land, self.lots["new_owner"])
+        if (labels == self._after.labels).all():
+            return self
+        return Plan(self._land, labels, replace(self._run, edited=True, gap=None), self._colours)
+
+
+def labels_in(land: Land, new_owner: pd.Series) -> np.ndarray:
+    """The labels in a `new_owner` column that may have been edited."""
+    outside = np.setdiff1d(np.arange(len(new_owner)), land.rows)
+    given, owners = new_owner.iloc[outside], land.owners.iloc[outside]
+    if moved := [lot for lot, new, old in zip(land.survey.ids[outside], given, owners, strict=True) if key(new) != key(old)]:
+        raise InputError(
+            f"Lot {listed(moved)} has no owner or no shape, so it cannot change hands. Set its new_owner back, or "
+            "correct the lot layer and consolidate again."
+        )
+    return read_labels(new_owner.iloc[land.rows], land.names, land.ids)
+
+
+def _mean_distance(land: Land, state: Result) -> float:
+    return float(np.average(tables.mean_distances(land, state.labels)[state.labels], weights=land.problem.sizes))

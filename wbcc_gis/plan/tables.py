@@ -1,0 +1,149 @@
+"""A plan's layers, as frames. Areas are in m² and distances in metres."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..land.columns import free_name
+from ..land.intervals import AREA
+from ..land.land import Land
+from ..land.links import pairs_of
+from ..land.shapes import joined, single_parts, valid_polygons
+from ..land.survey import Survey
+from ..solver import graphs
+from ..solver.result import Result
+
+OURS = ("lot_id", "new_owner", "changed", "block")
+RESERVED = (AREA, "owner", "lots", "blocks", "cost", "distance", "lot_id", "from_owner", "to_owner", "fid")
+
+
+def column_names(frame: gpd.GeoDataFrame) -> list[str]:
+    """The input's columns, renamed where one is named like ours or like an earlier one."""
+    names: list[str] = []
+    for name in map(str, frame.columns):
+        is_free = name and free_name(name, [*OURS, *names]) == name
+        names.append(name if is_free else free_name(name or "column", [*OURS, *names, *frame.columns]))
+    return names
+
+
+def balance_labels(land: Land) -> list[str]:
+    """What each balance is called in the tables' column names."""
+    labels: list[str] = []
+    for name in land.balances:
+        labels.append(name if name == AREA else free_name(name, [*RESERVED, *labels]))
+    return labels
+
+
+def block_numbers(land: Land, labels: np.ndarray) -> np.ndarray:
+    """By point. Blocks are numbered from 1, by farmer and then from the largest down."""
+    piece = graphs.pieces(land.problem.graph, labels)
+    first = np.unique(piece, return_index=True)[1]
+    order = np.lexsort((-np.bincount(piece, land.problem.sizes).round(2), labels[first]))
+    return np.argsort(order)[piece] + 1
+
+
+def owners_of(land: Land, labels: np.ndarray) -> Any:
+    return land.names.iloc[labels].array
+
+
+def lots_table(land: Land, labels: np.ndarray) -> gpd.GeoDataFrame:
+    source = land.survey.frame
+    names = column_names(source)
+    lots = source.set_axis(names, axis=1).set_geometry(names[list(source.columns).index(source.active_geometry_name)])
+    new_owner, changed = land.owners.copy(), np.zeros(len(lots), bool)
+    block = pd.array([None] * len(lots), "Int64")
+    new_owner.iloc[land.rows] = owners_of(land, labels)
+    changed[land.rows], block[land.rows] = labels != land.today, block_numbers(land, labels)
+    return lots.assign(lot_id=land.survey.ids, new_owner=new_owner.array, changed=changed, block=block)
+
+
+def dissolve(shapes: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    held = graphs.members(groups, groups.max() + 1)
+    whole = np.array([shapes[lots[0]] if len(lots) == 1 else shapely.union_all(shapes[lots]) for lots in held], object)
+    return joined(*single_parts(valid_polygons(whole)[0]), len(whole))
+
+
+def blocks_table(land: Land, labels: np.ndarray) -> gpd.GeoDataFrame:
+    block = block_numbers(land, labels) - 1
+    first = np.unique(block, return_index=True)[1]
+    columns = {
+        "block": block[first] + 1,
+        "owner": owners_of(land, labels[first]),
+        "lots": np.bincount(block),
+        AREA: np.bincount(block, land.problem.sizes),
+    }
+    return gpd.GeoDataFrame(columns, geometry=dissolve(land.survey.valid[land.rows], block), crs=land.survey.metres.crs)
+
+
+def mean_distances(land: Land, labels: np.ndarray) -> np.ndarray:
+    """By farmer: the area-weighted distance of their lots from the farmstead, or else from the middle of their land."""
+    p = land.problem
+    area = np.bincount(labels, p.sizes, p.n)
+    area[area == 0] = np.nan
+    middles = graphs.totals(labels, p.points * p.sizes[:, None], p.n) / area[:, None]
+    distance = np.hypot(*(p.points - np.where(p.anchored[:, None], p.anchors, middles)[labels]).T)
+    return np.bincount(labels, p.sizes * distance, p.n) / area
+
+
+def farmers_table(land: Land, before: Result, after: Result) -> pd.DataFrame:
+    p = land.problem
+    states = {"before": before, "after": after}
+    columns: dict[str, Any] = {"owner": land.names}
+    columns |= {f"{AREA}_{when}": np.bincount(state.labels, p.sizes, p.n) for when, state in states.items()}
+    lower, upper = p.lower, p.upper
+    for k, label in enumerate(balance_labels(land)):
+        columns |= {f"{label}_{when}": state.weights[:, k] for when, state in states.items()}
+        columns |= {f"{label}_min": lower[:, k], f"{label}_max": upper[:, k]}
+    for when, state in states.items():
+        columns[f"lots_{when}"] = np.bincount(state.labels, minlength=p.n)
+    columns |= {"blocks_before": before.blocks, "blocks": after.blocks, "cost_before": before.costs, "cost": after.costs}
+    columns |= {f"distance_{when}": mean_distances(land, state.labels) for when, state in states.items()}
+    kept = np.bincount(land.today, p.sizes * (land.today == after.labels), p.n)
+    return pd.DataFrame(columns | {"land_kept_percent": 100 * (kept / columns[f"{AREA}_before"])})
+
+
+def exchanges_table(land: Land, labels: np.ndarray) -> pd.DataFrame:
+    moved = np.flatnonzero(labels != land.today)
+    moved = moved[np.lexsort((labels[moved], land.today[moved]))]
+    columns = {
+        "from_owner": owners_of(land, land.today[moved]),
+        "to_owner": owners_of(land, labels[moved]),
+        "lot_id": land.ids[moved],
+        AREA: land.problem.sizes[moved],
+    }
+    return pd.DataFrame(columns | dict(zip(balance_labels(land), land.problem.weights[moved].T, strict=True)))
+
+
+def sites_table(land: Land, result: Result) -> gpd.GeoDataFrame:
+    p = land.problem
+    farmers = np.flatnonzero((result.sites >= 0) | p.anchored)
+    sites, anchored = result.sites[farmers], p.anchored[farmers]
+    places = land.survey.metres.back(np.where(anchored[:, None], p.anchors[farmers], p.points[sites]))
+    lots = pd.Series(land.ids[sites], dtype=object if land.ids.dtype == object else "Int64").mask(anchored)
+    columns = {"owner": owners_of(land, farmers), "kind": np.where(anchored, "farmstead", "lot"), "lot_id": lots}
+    return gpd.GeoDataFrame(columns, geometry=shapely.points(places), crs=land.survey.metres.crs)
+
+
+def links_table(survey: Survey) -> gpd.GeoDataFrame:
+    pairs, real = pairs_of(survey.links), ~shapely.is_empty(survey.valid)
+    inside = np.zeros((len(real), 2))
+    inside[real] = shapely.get_coordinates(shapely.point_on_surface(survey.valid[real]))
+    columns = {"lot_a": survey.ids[pairs[:, 0]], "lot_b": survey.ids[pairs[:, 1]], "kind": survey.links["kind"].array}
+    lines = shapely.linestrings(inside[pairs]) if len(pairs) else []
+    return gpd.GeoDataFrame(columns, geometry=lines, crs=survey.metres.crs)
+
+
+def barrier_tables(survey: Survey) -> dict[str, gpd.GeoDataFrame]:
+    """A layer for each kind of shape that there is, since QGIS draws a layer in one way."""
+    areas = shapely.get_dimensions(survey.barriers) == 2
+    lines = shapely.get_dimensions(survey.barriers) == 1
+    layers = {
+        "barriers": survey.barriers[lines],
+        "barrier_areas": survey.barriers[areas],
+        "crossings": shapely.point_on_surface(survey.crossings),
+    }
+    crs = survey.metres.crs
+    return {name: gpd.GeoDataFrame(geometry=shapes, crs=crs) for name, shapes in layers.items() if len(shapes)}

@@ -1,0 +1,126 @@
+"""Every setting, declared once for the Python API, the command line and the stored plan."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Any
+
+from .errors import InputError, near
+from .units import amount, kernel_matrix
+
+METHODS = ("search", "shelved-retrieved", "dcpd", "exact")
+LAND, LIMITS, SEARCH = "land", "limits", "search"
+
+
+def _setting(default: Any, unit: str, group: str, help: str, kind: type = str, flag: str = "") -> Any:
+    """`kind` is what the command line reads; `tuple` means that the flag can be repeated."""
+    return field(default=default, metadata={"unit": unit, "group": group, "help": help, "kind": kind, "flag": flag})
+
+
+@dataclass(frozen=True)
+class Settings:
+    owner: Any = _setting(None, "COLUMN", LAND, "The column that names each lot's owner.")
+    tolerance: str = _setting("5%", "AMOUNT", LIMITS, "How much a farmer may lose or gain: 5%, 0.5ha, 2000m2 or 1ac.")
+    max_loss: str | None = _setting(None, "AMOUNT", LIMITS, "How much a farmer may lose, if not the tolerance.")
+    max_gain: str | None = _setting(None, "AMOUNT", LIMITS, "How much a farmer may gain, if not the tolerance.")
+    farmers: Any = _setting(
+        None, "TABLE", LIMITS, "CSV or xlsx with the column owner, and any of max_loss, max_gain, target and fixed."
+    )
+    balance: Any = _setting(
+        (),
+        "COLUMN[=TOLERANCE]",
+        LIMITS,
+        "What must stay in balance. Naming any replaces the default, which is the measured 'area'.",
+        tuple,
+    )
+    barriers: Any = _setting(
+        (), "SOURCE", LAND, "Roads or rivers, as lines or polygons, that no block may cross.", tuple, "barrier"
+    )
+    crossings: Any = _setting((), "SOURCE", LAND, "Bridges and gates over the barriers.", tuple, "crossing")
+    snap: float = _setting(0.05, "METRES", LAND, "Boundaries this close touch.", float)
+    gap: float = _setting(0.0, "METRES", LAND, "Lots that face each other over this much open ground adjoin.", float)
+    fixed: Any = _setting(None, "COLUMN", LIMITS, "Lots keep their owner where this column is true.")
+    farmsteads: Any = _setting(
+        None, "SOURCE", LIMITS, "A point per farmer, with the owner column. Land is gathered round it."
+    )
+    max_distance: float | None = _setting(
+        None, "METRES", LIMITS, "How far a new lot may lie from the farmstead, or else from the present lots.", float
+    )
+    max_exchange: str | None = _setting(None, "SHARE", LIMITS, "How much of their land a farmer may give up: 30%.")
+    start: Any = _setting(None, "COLUMN", SEARCH, "Continue from the owners in this column.")
+    id: Any = _setting(None, "COLUMN", LAND, "Name lots by this column, and not by their row number.")
+    method: str = _setting("search", "NAME", SEARCH, f"One of {', '.join(METHODS)}.")
+    kernel: Any = _setting("euclidean", "MATRIX", SEARCH, "How distance counts. 1,0,0,4 stretches blocks east-west.")
+    seed: int = _setting(0, "N", SEARCH, "The same input, seed and effort give the same plan.", int)
+    effort: float = _setting(1.0, "N", SEARCH, "2 searches twice as long as 1.", float)
+    time_limit: float | None = _setting(None, "SECONDS", SEARCH, "End the search after this long.", float)
+    threads: int | None = _setting(None, "N", SEARCH, "How many processor cores to use, if not all.", int)
+    crs: Any = _setting(None, "CRS", LAND, "The coordinate system of layers that do not say, such as EPSG:25832.")
+    encoding: str | None = _setting(None, "NAME", LAND, "The encoding of files that do not say, such as cp1250.")
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any], groups: tuple[str, ...] = (LAND, LIMITS, SEARCH)) -> "Settings":
+        """Checked settings from keywords. None stands for the default."""
+        known = {f.name: f for f in fields(cls) if f.metadata["group"] in groups}
+        values = {}
+        for name, value in given.items():
+            if name not in known:
+                raise TypeError(f"There is no setting {name!r}.{near(name, known)}")
+            if value is not None:
+                values[name] = _checked(name, value, known[name].metadata["kind"])
+        return cls(**values)
+
+    def stored(self) -> dict[str, Any]:
+        """As JSON can hold them. A frame is stored as a word on what it was."""
+        return {f.name: plain(getattr(self, f.name)) for f in fields(self)}
+
+
+def flag(name: str) -> str:
+    return "--" + (Settings.__dataclass_fields__[name].metadata["flag"] or name).replace("_", "-")
+
+
+def plain(value: Any) -> Any:
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, tuple | list):
+        return [plain(item) for item in value]
+    if hasattr(value, "to_wkt") and hasattr(value, "is_geographic"):
+        return value.to_string()
+    return f"<{type(value).__name__} in memory>"
+
+
+def _checked(name: str, value: Any, kind: type) -> Any:
+    if kind in (int, float):
+        return _checked_number(name, value, kind)
+    if name == "balance" and isinstance(value, Mapping):
+        return tuple(column if own is None else f"{column}={own}" for column, own in value.items())
+    if kind is tuple:
+        return tuple(value) if isinstance(value, list | tuple) else (value,)
+    if name in ("tolerance", "max_loss", "max_gain"):
+        amount(value, flag(name))
+    elif name == "max_exchange" and (share := amount(value, flag(name))).relative and share.value > 1:
+        raise InputError(f"--max-exchange: {value} is more than all of a farmer's land. Give 100% or less.")
+    elif name == "method" and value not in METHODS:
+        raise InputError(f"--method: there is no {value!r}. Choose from {', '.join(METHODS)}.")
+    elif name == "kernel" and not (isinstance(value, str) and value == "euclidean"):
+        return ",".join(repr(entry).removesuffix(".0") for entry in kernel_matrix(value).ravel().tolist())
+    elif name == "encoding":
+        try:
+            b" ".decode(value, "ignore")
+        except (LookupError, TypeError, ValueError):
+            raise InputError(f"--encoding: {value!r} is unknown. Try one such as utf-8, cp1252 or cp1250.") from None
+    return value
+
+
+def _checked_number(name: str, value: Any, kind: type) -> Any:
+    above_zero = name in ("effort", "time_limit", "threads")
+    if isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 2**63 and math.isfinite(value):
+        number = kind(value)
+        if number == value and (number > 0 if above_zero else number >= 0):
+            return number
+    wanted = f"a {'whole ' if kind is int else ''}number {'above 0' if above_zero else 'that is 0 or more'}"
+    raise InputError(f"{flag(name)}: {value!r} cannot be used. Give {wanted}.")

@@ -1,0 +1,168 @@
+"""A mixed-integer model on HiGHS, for small problems: first the fewest blocks, then the least cost among those.
+
+Connectivity is by flow. Each lot sends one unit to a root, along links inside its own holding, and roots count blocks.
+"""
+
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from ..errors import InputError
+from .problem import Problem
+from .result import check
+from .search import search
+from .watch import Watch
+
+MOST_CHOICES = 200_000  # lots × lots × farmers: the cost needs a variable for each lot, site and farmer
+DEFAULT_SECONDS = 60.0
+INF = highspy.kHighsInf
+
+
+class Model:
+    def __init__(self, problem: Problem, seed: int = 0) -> None:
+        self.problem = p = problem
+        self.highs = highspy.Highs()
+        options = {"output_flag": False, "mip_rel_gap": 1e-6, "mip_feasibility_tolerance": 1e-8}
+        for name, value in (options | {"random_seed": seed % 2**31}).items():
+            self.highs.setOptionValue(name, value)
+        self.highs.HandleUserInterrupt = True
+        allowed = np.column_stack([p.may_hold(np.arange(p.m), i) for i in range(p.n)])
+        self.holds = self.variables((p.m, p.n), allowed, whole=True)
+        self.roots = self.variables((p.m, p.n), allowed, whole=True)
+        self.rows([(self.holds, 1)], 1, 1)
+        for k, (lower, upper) in enumerate(zip(*(limit.T for limit in p.limits()), strict=True)):
+            unit = np.where(upper > 0, upper, p.weights[:, k].mean() or 1)  # so the solver's tolerance is relative
+            self.rows([(self.holds.T, p.weights[:, k] / unit[:, None])], lower / unit, upper / unit)
+        if p.min_kept.any():
+            own = p.sizes * (p.today == np.arange(p.n)[:, None])
+            unit = np.where(p.min_kept > 0, p.min_kept, 1)
+            self.rows([(self.holds.T, own / unit[:, None])], p.min_kept / unit, INF)
+        self._connect()
+
+    def variables(self, shape: tuple[int, ...], upper: Any, whole: bool = False) -> np.ndarray:
+        count, first = int(np.prod(shape)), self.highs.getNumCol()
+        self.highs.addVars(count, np.zeros(count), np.broadcast_to(upper, shape).astype(float).ravel())
+        columns = np.arange(first, first + count, dtype=np.int32)
+        if whole:
+            self.highs.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
+        return columns.reshape(shape)
+
+    def rows(self, terms: list[tuple[np.ndarray, Any]], lower: Any, upper: Any) -> None:
+        """A constraint for each row of the terms, which are tables of variables with their factors."""
+        columns = np.hstack([variables for variables, _ in terms])
+        factors = np.hstack([np.broadcast_to(factor, variables.shape) for variables, factor in terms]).astype(float)
+        count, real = len(columns), factors != 0
+        matrix = sparse.csr_array((factors[real], (real.nonzero()[0], columns[real])), (count, self.highs.getNumCol()))
+        lower, upper = (np.broadcast_to(limit, count).astype(float) for limit in (lower, upper))
+        self.highs.addRows(count, lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+
+    def _connect(self) -> None:
+        p, holds, roots = self.problem, self.holds, self.roots
+        tail, head = p.graph.nonzero()
+        fitting = np.searchsorted(np.sort(p.weights[:, 0]).cumsum(), p.limits()[1][:, 0], side="right")
+        most = np.maximum(1, fitting)  # lots in one holding
+        flow = self.variables((len(tail), p.n), most - 1)
+        for end in (tail, head):
+            self.rows([(_flat(flow), 1), (_flat(holds[end]), _flat(np.tile(1 - most, (len(tail), 1))))], -INF, 0)
+        for lot in range(p.m):
+            sent = [(flow[tail == lot].T, 1), (flow[head == lot].T, -1)]
+            self.rows([*sent, (holds[[lot]].T, -1), (roots[[lot]].T, most[:, None])], 0, INF)
+        self.rows([(_flat(roots), 1), (_flat(holds), -1)], -INF, 0)
+        self.rows([(roots.T, 1)], ~p.leaves, p.max_blocks)
+
+    def cost_terms(self) -> tuple[np.ndarray, np.ndarray, float]:
+        """Add the sites. Returns the variables of the cost, their factors, and the unit that those are in."""
+        p, points = self.problem, self.problem.stretched(self.problem.points)
+        squares = ((points[:, None] - points) ** 2).sum(axis=2)
+        columns, factors = [np.zeros(0, np.int32)], [np.zeros(0)]
+        for i in np.flatnonzero(~p.leaves):
+            if p.anchored[i]:
+                columns.append(self.holds[:, i])
+                factors.append(((points - p.stretched(p.anchors[i])) ** 2).sum(axis=1))
+                continue
+            sites, served = self.variables((p.m,), 1, whole=True), self.variables((p.m, p.m), 1)  # by lot and site
+            self.rows([(sites[None], 1)], 1, 1)
+            self.rows([(served, 1), (self.holds[:, [i]], -1)], 0, 0)
+            self.rows([(_flat(served), 1), (_flat(np.tile(sites, (p.m, 1))), -1)], -INF, 0)
+            self.rows([(_flat(served.diagonal()), 1), (_flat(sites), -1)], 0, 0)
+            columns.append(served.ravel())
+            factors.append(squares.ravel())
+        unit = float(squares.mean()) / 100 or 1.0
+        return np.concatenate(columns), np.concatenate(factors) / unit, unit
+
+    def least(
+        self, columns: np.ndarray, factors: np.ndarray, start: np.ndarray | None, watch: Watch
+    ) -> tuple[np.ndarray | None, float]:
+        """The best labels found, and a proven floor under the objective: infinite if there is no valid plan."""
+        highs, objective = self.highs, np.zeros(self.highs.getNumCol())
+        objective[columns] = factors
+        highs.changeColsCost(len(objective), np.arange(len(objective), dtype=np.int32), objective)
+        if start is not None:
+            given = (start[:, None] == np.arange(self.problem.n)).astype(float)
+            highs.setSolution(given.size, self.holds.ravel(), given.ravel())
+        if watch.over():
+            return None, 0.0
+        highs.setOptionValue("time_limit", max(0.01, watch.time_limit - watch.seconds) if watch.time_limit else INF)
+        highs.startSolve()
+        try:
+            while not highs.wait(0.05)[0]:
+                if watch.over():
+                    highs.cancelSolve()
+        except BaseException:
+            highs.cancelSolve()
+            highs.wait()
+            raise
+        status, info = highs.getModelStatus(), highs.getInfo()
+        if status == highspy.HighsModelStatus.kInfeasible:
+            return None, np.inf
+        watch.timed_out |= status == highspy.HighsModelStatus.kTimeLimit
+        found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        labels = np.array(highs.getSolution().col_value)[self.holds].argmax(axis=1) if found else None
+        return labels, max(0.0, info.mip_dual_bound)
+
+
+def _flat(table: np.ndarray) -> np.ndarray:
+    return table.reshape(-1, 1)
+
+
+def exact(problem: Problem, seed: int, effort: float, threads: int, watch: Watch) -> tuple[np.ndarray, int, float | None]:
+    """The search's plan is the one to beat, so there is a good answer even if the proof runs out of time."""
+    if problem.m**2 * problem.n > MOST_CHOICES:
+        raise InputError(
+            f"--method exact is for small problems: lots × lots × farmers may be {MOST_CHOICES:,} at most, and here it "
+            f"is {problem.m**2 * problem.n:,}. Use --method search, or fewer lots."
+        )
+    watch.time_limit = watch.time_limit or DEFAULT_SECONDS * effort
+    start = search(problem, 0, seed, effort / 2, threads, watch, allowance=0)
+    watch.begin("Proving")
+    labels, blocks, gap = prove(problem, start if check(problem, start).valid else None, seed, watch)
+    return start if labels is None else labels, blocks, gap
+
+
+def prove(problem: Problem, start: np.ndarray | None, seed: int, watch: Watch) -> tuple[np.ndarray | None, int, float | None]:
+    """The best valid labels, if any; a proven floor under the blocks; and the gap in cost, if there is a plan."""
+
+    def better(old: np.ndarray | None, new: np.ndarray | None) -> np.ndarray | None:
+        """HiGHS works to a tolerance, so its plan is checked like any other."""
+        if new is None or not (result := check(problem, new)).valid:
+            return old
+        known = None if old is None else check(problem, old)
+        wins = known is None or (result.blocks.sum(), result.cost) < (known.blocks.sum(), known.cost * (1 - 1e-9))
+        return new if wins else old
+
+    model = Model(problem, seed)
+    found, floor = model.least(model.roots.ravel(), np.ones(model.roots.size), start, watch)
+    best = better(start, found)
+    blocks = int(np.ceil(floor - 1e-4)) if np.isfinite(floor) else 0
+    if best is None:
+        return None, blocks, None
+    model.rows([(model.roots.reshape(1, -1), 1)], 0, problem.blocks(best).sum())
+    columns, factors, unit = model.cost_terms()
+    found, floor = model.least(columns, factors, best, watch)
+    best = better(best, found)
+    assert best is not None
+    result = check(problem, best)
+    gap = 1 - (floor * unit if np.isfinite(floor) else 0) / result.cost if result.cost else 0.0
+    return best, blocks, 0.0 if gap < 1e-5 else gap

@@ -1,0 +1,157 @@
+"""A weakly balanced constrained clustering problem, as arrays."""
+
+from copy import copy
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from ..errors import InputError
+from ..units import kernel_matrix
+from . import graphs
+
+ROUNDING = 1e-9  # a sum may miss its limit by this share, since the order of adding changes its last digits
+
+
+class Problem:
+    """Give each of m points (lots) to one of n clusters (farmers).
+
+    points: (m, d) coordinates.
+    weights: (m,) or (m, k), none negative.
+    graph: which points are neighbours, as a scipy sparse matrix, a libpysal Graph or a networkx graph.
+    lower, upper: (n,) or (n, k), each cluster's interval for each weight. An upper limit of 0 leaves it empty.
+    kernel: a (d, d) matrix; Euclidean if not given.
+    today: (m,) today's labels. With them a cluster may have as many pieces as today; without, only one.
+
+    The other keywords carry the limits of land consolidation, and need `today`:
+
+    fixed: (m,) true for points that keep today's label.
+    stays: (n,) true for clusters that neither give nor take a point.
+    anchors: (n, d) a given site for a cluster, or NaN where its site is one of its points.
+    max_distance: how far a cluster's new point may be from its anchor, or else from its nearest point of today.
+    min_kept, sizes: (n,) and (m,). A cluster keeps at least `min_kept` of today's points, measured by `sizes`.
+    start: (m,) labels to continue from. Fixed points keep these labels, and not today's.
+    """
+
+    def __init__(
+        self,
+        points: ArrayLike,
+        weights: ArrayLike,
+        graph: Any,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        *,
+        kernel: Any = "euclidean",
+        today: ArrayLike | None = None,
+        fixed: ArrayLike | None = None,
+        stays: ArrayLike | None = None,
+        anchors: ArrayLike | None = None,
+        max_distance: float | None = None,
+        min_kept: ArrayLike | None = None,
+        sizes: ArrayLike | None = None,
+        start: ArrayLike | None = None,
+    ) -> None:
+        self.points = _table("points", points)
+        self.m, self.d = self.points.shape
+        self.weights = _table("weights", weights, self.m)
+        self.lower = _table("lower", lower, columns=self.weights.shape[1])
+        self.n = len(self.lower)
+        self.upper = _table("upper", upper, *self.lower.shape)
+        if not (np.isfinite(self.points).all() and np.isfinite(self.weights).all() and (self.weights >= 0).all()):
+            raise InputError("Points and weights must be finite numbers, and no weight may be negative.")
+        if not (np.isfinite(self.lower) & (self.lower <= self.upper) & (self.upper >= 0)).all():
+            raise InputError("Each lower limit must be a finite number, and no more than its upper limit.")
+        self.graph = graphs.as_matrix(graph, self.m)
+        self.kernel = kernel_matrix(kernel, self.d)
+        self.today = self._labels("today", today)
+        self.start = self._labels("start", start)
+        if today is None and any(limit is not None for limit in (fixed, stays, max_distance, min_kept)):
+            raise InputError("`fixed`, `stays`, `max_distance` and `min_kept` need today's labels: give `today`.")
+        self.stays = _column("stays", stays, self.n).astype(bool)
+        self.fixed = _column("fixed", fixed, self.m).astype(bool)
+        self.min_kept = _column("min_kept", min_kept, self.n)
+        self.sizes = self.weights[:, 0] if sizes is None else _column("sizes", sizes, self.m)
+        self.max_distance = max_distance
+        self.anchors = np.full((self.n, self.d), np.nan)
+        if anchors is not None:
+            self.anchors = _table("anchors", anchors, self.n, self.d)
+        self.anchored = np.isfinite(self.anchors).all(axis=1)
+
+        self.leaves = (self.upper == 0).all(axis=1) & (self.weights.sum() > 0)
+        self.max_blocks = np.ones(self.n, int)
+        self.keeper = np.full(self.m, -1)  # the label that a point must have, or −1
+        if self.today is not None:
+            self.max_blocks = np.maximum(1, self.blocks(self.today))
+            self.leaves &= graphs.totals(self.today, self.weights, self.n).any(axis=1)
+            self.keeper = np.where(self.fixed, self.today if self.start is None else self.start, -1)
+            self.keeper = np.where(self.stays[self.today], self.today, self.keeper)
+            self.fixed = self.keeper >= 0
+        self.max_blocks[self.leaves] = 0
+
+    def _labels(self, name: str, labels: ArrayLike | None) -> np.ndarray | None:
+        if labels is None:
+            return None
+        values = _column(name, labels, self.m)
+        if not np.isin(values, np.arange(self.n)).all():
+            raise InputError(f"`{name}` must hold a cluster number from 0 to {self.n - 1} for every point.")
+        return values.astype(int)
+
+    def with_kernel(self, kernel: Any) -> "Problem":
+        other = copy(self)
+        other.kernel = kernel_matrix(kernel, self.d)
+        return other
+
+    def stretched(self, points: np.ndarray) -> np.ndarray:
+        """Coordinates in which the kernel is the plain distance."""
+        return (points - self.middle) @ np.linalg.cholesky((self.kernel + self.kernel.T) / 2)
+
+    def blocks(self, labels: np.ndarray) -> np.ndarray:
+        """How many connected pieces each cluster has."""
+        first = np.unique(graphs.pieces(self.graph, labels), return_index=True)[1]
+        return np.bincount(labels[first], minlength=self.n)
+
+    def limits(self, rounding: float = ROUNDING) -> tuple[np.ndarray, np.ndarray]:
+        """The intervals, widened to allow for rounding, and finite."""
+        upper = np.minimum(self.upper, np.maximum(self.weights.sum(axis=0), self.lower))
+        return np.maximum(self.lower, 0) * (1 - rounding), upper * (1 + rounding)
+
+    def distance(self, points: np.ndarray, cluster: int) -> np.ndarray:
+        """What `max_distance` limits: 0 for a cluster's own points of today."""
+        assert self.today is not None
+        return np.where(self.today[points] == cluster, 0, self._origins[cluster].query(self.points[points])[0])
+
+    def may_hold(self, points: np.ndarray, cluster: int) -> np.ndarray:
+        """Which of these points the cluster is allowed to have, whatever else it has."""
+        keeper = self.keeper[points]
+        free = (keeper < 0) & ~(self.stays[cluster] | self.leaves[cluster])
+        if self.max_distance is not None:
+            free &= self.distance(points, cluster) <= self.max_distance
+        return free | (keeper == cluster)
+
+    @cached_property
+    def middle(self) -> np.ndarray:
+        return self.points.mean(axis=0)
+
+    @cached_property
+    def _origins(self) -> list[KDTree]:
+        assert self.today is not None
+        held = graphs.members(self.today, self.n)
+        return [KDTree(self.anchors[[i]] if self.anchored[i] else self.points[held[i]]) for i in range(self.n)]
+
+
+def _table(name: str, values: ArrayLike, rows: int | None = None, columns: int | None = None) -> np.ndarray:
+    try:
+        table = np.array(values, float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"`{name}` must be an array of numbers: {error}") from None
+    table = table[:, None] if table.ndim == 1 else table
+    if table.ndim != 2 or not table.size or table.shape != (rows or len(table), columns or table.shape[1]):
+        wanted = f"{rows or 'one or more'} rows and {columns or 'one or more'} columns"
+        raise InputError(f"`{name}` has the shape {table.shape}. It needs {wanted}.")
+    return np.ascontiguousarray(table)
+
+
+def _column(name: str, values: ArrayLike | None, rows: int) -> np.ndarray:
+    return np.zeros(rows) if values is None else _table(name, values, rows, 1)[:, 0]

@@ -1,0 +1,135 @@
+"""What a move does to the number of blocks, found by looking no further than needed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...compiled import compiled_inline
+from .tables import Tables
+
+
+class Walk(NamedTuple):
+    """Scratch for walking the graph, by lot."""
+
+    seen: np.ndarray  # the number of the last walk that came by
+    queue: np.ndarray
+    front: np.ndarray  # which front reached the lot
+    joined: np.ndarray  # by front: the front that it ran into
+    waiting: np.ndarray  # by front: its lots in the queue
+    counts: np.ndarray  # walks so far, lots reached by the last one, lots reached by all
+
+
+def new_walk(lots: int) -> Walk:
+    return Walk(*np.zeros((5, lots), np.int64), np.zeros(3, np.int64))  # type: ignore[call-arg]
+
+
+@compiled_inline
+def _root(walk: Walk, front: int) -> int:
+    while walk.joined[front] != front:
+        walk.joined[front] = walk.joined[walk.joined[front]]
+        front = walk.joined[front]
+    return front
+
+
+@compiled_inline
+def blocks_beside(
+    t: Tables, labels: np.ndarray, walk: Walk, lots: np.ndarray, farmer: int, in_one_block: bool, patience: int
+) -> int:
+    """How many blocks of the farmer touch these lots, which are not the farmer's; −1 if `patience` runs out.
+
+    A front spreads from each touching lot, and fronts that meet are one. The walk ends when one front is left, so it
+    never crosses the largest block.
+    """
+    walk.counts[0] += 1
+    indptr, indices, now, end = t.indptr, t.indices, walk.counts[0], 0
+    for lot in lots:
+        for e in range(indptr[lot], indptr[lot + 1]):
+            other = indices[e]
+            if labels[other] == farmer and walk.seen[other] != now:
+                walk.seen[other], walk.queue[end], walk.front[other] = now, other, end
+                walk.joined[end], walk.waiting[end] = end, 1
+                end += 1
+    if in_one_block:
+        return min(end, 1)
+    blocks, spreading, at = end, end, 0
+    while spreading > 1 and at < patience:
+        here = walk.queue[at]
+        at += 1
+        front = _root(walk, walk.front[here])
+        for e in range(indptr[here], indptr[here + 1]):
+            other = indices[e]
+            if labels[other] != farmer:
+                continue
+            if walk.seen[other] != now:
+                walk.seen[other], walk.queue[end], walk.front[other] = now, other, front
+                walk.waiting[front] += 1
+                end += 1
+                continue
+            met = _root(walk, walk.front[other])
+            if met != front:
+                walk.joined[met] = front
+                walk.waiting[front] += walk.waiting[met]
+                blocks -= 1
+                spreading -= 1
+        walk.waiting[front] -= 1
+        if walk.waiting[front] == 0:
+            spreading -= 1
+    walk.counts[1] = end
+    walk.counts[2] += at
+    return blocks if spreading <= 1 else -1
+
+
+@compiled_inline
+def add_cut_off(walk: Walk, moving: np.ndarray, end: int) -> int:
+    """After `blocks_beside`, append the lots of all those blocks but the largest. Returns the new end."""
+    for at in range(walk.counts[1]):
+        lot = walk.queue[at]
+        if walk.waiting[_root(walk, walk.front[lot])] == 0:
+            moving[end] = lot
+            end += 1
+    return end
+
+
+@compiled_inline
+def add_block(t: Tables, labels: np.ndarray, moving: np.ndarray, at: int, giver: int, taker: int, stop: int) -> int:
+    """Relabel and append the rest of the block of the lot at `moving[at]`. Returns the new end, or gives up at `stop`."""
+    end = at + 1
+    while at < end < stop:
+        for e in range(t.indptr[moving[at]], t.indptr[moving[at] + 1]):
+            other = t.indices[e]
+            if labels[other] == giver:
+                labels[other], moving[end] = taker, other
+                end += 1
+        at += 1
+    return end
+
+
+@compiled_inline
+def hope(t: Tables, labels: np.ndarray, names: np.ndarray, lot: int, giver: int, taker: int) -> int:
+    """A guess at the change in blocks that errs low, from a lot's neighbours and the names of their blocks."""
+    alone, met, name = 1, 0, -1
+    for e in range(t.indptr[lot], t.indptr[lot + 1]):
+        other = np.uint32(t.indices[np.uint32(e)])
+        alone &= labels[other] != giver
+        if labels[other] == taker and (met == 0 or names[other] != name):
+            met, name = met + 1, names[other]
+    return 1 - met - alone
+
+
+@compiled_inline
+def name_blocks(t: Tables, labels: np.ndarray, blocks: np.ndarray, names: np.ndarray, stack: np.ndarray) -> None:
+    """Give each block of a farmer its own name. For a farmer in one block it is 0."""
+    for lot in range(len(labels)):
+        names[lot] = 0
+    for lot in range(len(labels)):
+        if blocks[labels[lot]] == 1 or names[lot]:
+            continue
+        names[lot], stack[0], top = lot + 1, lot, 1
+        while top:
+            top -= 1
+            here = stack[top]
+            for e in range(t.indptr[here], t.indptr[here + 1]):
+                other = t.indices[e]
+                if labels[other] == labels[lot] and not names[other]:
+                    names[other], stack[top] = lot + 1, other
+                    top += 1

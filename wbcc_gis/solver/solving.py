@@ -1,0 +1,66 @@
+"""Run a method, and check what it gives."""
+
+import os
+from typing import Any
+
+from ..errors import InputError
+from ..settings import Settings
+from .bound import lower_bound
+from .power import dcpd, shelved_retrieved
+from .problem import Problem
+from .result import Result, check
+from .search import search
+from .watch import Callback, Watch
+
+
+def solve(
+    problem: Problem,
+    method: str = "search",
+    *,
+    kernel: Any = None,
+    seed: int = 0,
+    effort: float = 1.0,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: Callback | None = None,
+) -> Result:
+    """Solve a problem with `search`, `shelved-retrieved`, `dcpd` or `exact`. `kernel` replaces the problem's.
+
+    A result may break limits: look at `valid` and `broken`. `progress` is called about ten times a second, and stops
+    the method by returning True.
+
+    >>> import networkx
+    >>> problem = Problem([0, 1, 2, 3], [1, 1, 1, 1], networkx.path_graph(4), lower=[1, 3], upper=[1, 3])
+    >>> result = solve(problem)
+    >>> result.valid, result.cost
+    (True, 2.0)
+    """
+    s = Settings.of({"method": method, "seed": seed, "effort": effort, "time_limit": time_limit, "threads": threads})
+    if kernel is not None:
+        problem = problem.with_kernel(kernel)
+    if problem.m < (~problem.leaves).sum():
+        raise InputError(f"{problem.n} clusters cannot be made of {problem.m} points. Give fewer intervals.")
+    watch, gap = Watch(progress, s.time_limit), None
+    watch.begin("Preparing")
+    bound = lower_bound(problem).blocks
+    if s.method == "exact":
+        from .exact import exact
+
+        labels, proven, gap = exact(problem, s.seed, s.effort, s.threads or _cores(), watch)
+        bound = max(bound, proven)
+    elif s.method == "search":
+        labels = search(problem, bound, s.seed, s.effort, s.threads or _cores(), watch)
+    else:
+        labels = (dcpd if s.method == "dcpd" else shelved_retrieved)(problem, s.seed, s.effort, watch)
+
+    result = check(problem, labels)
+    if not result.valid and problem.today is not None and (watch.stopped or s.method in ("search", "exact")):
+        today = check(problem, problem.today)
+        result = today if today.valid else result
+    result.blocks_lower_bound, result.gap = bound, gap
+    result.stopped, result.timed_out = watch.stopped, watch.timed_out and not watch.stopped
+    return result
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

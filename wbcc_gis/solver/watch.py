@@ -1,0 +1,66 @@
+"""When to stop, and telling the caller how it goes."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+COMPILING = "Compiling (first run only, up to 30 s)"
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a `progress=` callback gets. It stops the search by returning True."""
+
+    stage: str
+    fraction: float  # of the search, from 0 to 1
+    blocks: int | None  # in the best valid plan so far
+    cost: float | None
+    seconds: float
+
+
+Callback = Callable[[Progress], object]
+
+
+class Watch:
+    def __init__(self, progress: Callback | None = None, time_limit: float | None = None) -> None:
+        self.progress, self.time_limit = progress, time_limit
+        self.stopped = self.timed_out = False
+        self.halt = np.zeros(1, np.bool_)  # compiled loops read this
+        self.stage, self.fraction = "", 0.0
+        self.blocks: int | None = None
+        self.cost: float | None = None
+        self.restart()
+
+    def restart(self) -> None:
+        """Compiling does not count against the time limit."""
+        self.began = self.told = time.monotonic()
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.began
+
+    def begin(self, stage: str) -> None:
+        if stage != self.stage:
+            self.stage = stage
+            self._tell()
+
+    def compiling(self) -> None:
+        self.begin(COMPILING)
+
+    def over(self) -> bool:
+        """Whether to stop now. Call it often, from the caller's thread."""
+        if time.monotonic() - self.told > 0.1:
+            self._tell()
+        if self.time_limit is not None and self.seconds >= self.time_limit:
+            self.timed_out = True
+        self.halt[0] = self.stopped or self.timed_out
+        return bool(self.halt[0])
+
+    def _tell(self) -> None:
+        self.told = time.monotonic()
+        if self.progress:
+            fraction = max(self.fraction, self.seconds / self.time_limit if self.time_limit and self.blocks else 0)
+            answer = self.progress(Progress(self.stage, min(1.0, fraction), self.blocks, self.cost, self.seconds))
+            self.stopped |= answer is True or answer is np.True_
