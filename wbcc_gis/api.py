@@ -72,6 +72,7 @@ def consolidate(lots: Any, owner: Any, *, graph: Any = None, progress: Callback 
     settings = {"lots": plain(lots), **s.stored(), "graph": plain(graph)}
     run = Run(settings, time.monotonic() - began, result.blocks_lower_bound, result.gap, result.stopped, result.timed_out)
     run.notices = notices + _remarks(result, s)
+    run.wishes = [{"owner": land.name(i), **row} for i, wish in enumerate(land.wishes) if (row := wish.written())]
     return Plan(land, result.labels, run)
 
 

@@ -19,6 +19,9 @@ class Amount(NamedTuple):
     def of(self, holding: Any) -> Any:
         return self.value * holding if self.relative else self.value
 
+    def __str__(self) -> str:
+        return f"{self.value * 100:.15g}%" if self.relative else f"{self.value:.15g}m2"
+
 
 def decimal_mark(text: str) -> str | None:
     """The decimal mark that this number shows to be in use, if it shows any: `1,234` does not."""

@@ -1,5 +1,6 @@
 """A lot layer and its settings, as a problem for the solver."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,6 +31,7 @@ class Land:
     names: pd.Series  # by farmer
     balances: list[str]
     problem: Problem
+    wishes: Sequence[Wish] = ()
 
     @property
     def ids(self) -> np.ndarray:
@@ -109,7 +111,7 @@ def read_land(lots: Any, settings: Settings, graph: Any = None) -> Land:
         start=start,
     )
     owners = everyone.reindex(owner).reset_index(drop=True)
-    land = Land(survey, column, owners, rows, names, [balance.name for balance in balances], problem)
+    land = Land(survey, column, owners, rows, names, [balance.name for balance in balances], problem, wishes)
     _check_fixed(land)
     if graph is None:
         _advise_gap(land, settings.gap)

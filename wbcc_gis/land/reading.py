@@ -76,8 +76,8 @@ def _read_file(
         ) from None
     if any("Measured (M)" in str(warning.message) for warning in caught):
         notices.append(f"{path.name} has M values on its vertices. They are left out.")
-    fid = info["fid_column"]
-    if fid and fid not in frame and (fid != "fid" or str(key).casefold() == fid):
+    fid = info["fid_column"]  # GDAL does not list it as a column; under a name of its own, it is the user's data
+    if fid and fid not in frame and (not re.fullmatch(r"fid(_\d+)?", fid) or str(key).casefold() == fid):
         frame.insert(0, free_name(fid, frame.columns), frame.index)
     return frame.reset_index(drop=True)
 

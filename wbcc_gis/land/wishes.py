@@ -25,6 +25,11 @@ class Wish:
     target: Amount | None = None
     fixed: bool = False
 
+    def written(self) -> dict[str, str]:
+        """As the cells of a table."""
+        cells = {name: str(value) for name in AMOUNTS if (value := getattr(self, name)) is not None}
+        return cells | ({"fixed": "yes"} if self.fixed else {})
+
 
 def read_wishes(
     source: Any, names: pd.Series, owner: object, encoding: str | None, notices: list[str], inputs: list[Path]

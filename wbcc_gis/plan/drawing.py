@@ -27,6 +27,17 @@ def round_length(metres: float) -> tuple[float, str]:
     return length, f"{length / 1000:g} km" if length >= 1000 else f"{length:g} m"
 
 
+def readable_labels(names: np.ndarray, places: np.ndarray, view: View) -> list[tuple[str, list[int]]]:
+    """As many of these names as fit without one covering another, the first ones first."""
+    letter, chosen, boxes = view.width / 90, [], np.zeros((0, 3))
+    for name, (x, y) in zip(map(str, names), places.tolist(), strict=True):
+        half = letter * (len(name) + 0.5) / 2
+        if not ((abs(boxes[:, 0] - x) < boxes[:, 2] + half) & (abs(boxes[:, 1] - y) < 1.7 * letter)).any():
+            chosen.append((name, [x, y]))
+            boxes = np.vstack([boxes, [x, y, half]])
+    return chosen
+
+
 class Sheet:
     def __init__(self, shapes: np.ndarray) -> None:
         west, south, east, north = shapely.total_bounds(shapes)

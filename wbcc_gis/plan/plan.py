@@ -33,6 +33,7 @@ class Run:
     edited: bool = False
     version: str = __version__
     notices: list[str] = field(default_factory=list)
+    wishes: list[dict[str, str]] = field(default_factory=list)  # the farmers table, as it was understood
 
 
 class Plan:

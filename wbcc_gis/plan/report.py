@@ -15,7 +15,7 @@ from ..land.columns import text
 from ..land.intervals import AREA, shown
 from ..settings import Settings, flag
 from ..solver import graphs
-from .drawing import Sheet
+from .drawing import Sheet, readable_labels
 from .measures import fragmentation
 from .saving import check_target, save
 from .tables import balance_labels, dissolve
@@ -23,7 +23,7 @@ from .tables import balance_labels, dissolve
 if TYPE_CHECKING:
     from .plan import Plan
 
-MOST_LABELS = 60  # lots named on one farmer's map
+MOST_LABELS = 80  # lots named on one farmer's map
 
 
 @cache
@@ -95,6 +95,8 @@ def _farmers(plan: "Plan", sheet: Sheet) -> list[dict[str, Any]]:
         kept, given, received = old[labels[old] == i], old[labels[old] != i], new[land.today[new] != i]
         yard = [shapely.Point(p.anchors[i])] if p.anchored[i] else []
         balances = [_balance(name, label, row) for name, label in zip(land.balances, balance_labels(land), strict=True)]
+        close = sheet.view(shapes[new if len(new) else old], 0.72)
+        largest = new[np.argsort(-p.sizes[new], kind="stable")[:MOST_LABELS]]
         farmers.append(
             {
                 "row": row,
@@ -106,8 +108,8 @@ def _farmers(plan: "Plan", sheet: Sheet) -> list[dict[str, Any]]:
                 "outline": outlines[i],
                 "yard": sheet.place(p.anchors[i]).tolist() if yard else None,
                 "wide": sheet.view(np.r_[shapes[old], shapes[new], yard], 0.72),
-                "close": sheet.view(shapes[new if len(new) else old], 0.72),
-                "labels": list(zip(ids[new], inside[new].tolist(), strict=True)) if len(new) <= MOST_LABELS else [],
+                "close": close,
+                "labels": readable_labels(ids[largest], inside[largest], close),
                 "kept": ids[kept].tolist(),
                 "kept_area": p.sizes[kept].sum(),
                 "given": trades(given, labels),

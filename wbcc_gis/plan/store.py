@@ -139,12 +139,10 @@ def _read(path: Path, file: sqlite3.Connection, held: set[str]) -> Plan:
     if (pairs < 0).any():
         raise InputError(f"{path.name}: the layer links names lots that are not there. Use an earlier copy.")
     survey.links = links.table(pairs, stored["kind"].array)
-    drawn = {
-        name: read_layer(f"{path}:{name}", name, None, []).frame.geometry.dropna().tolist() if name in held else []
-        for name in ("barriers", "barrier_areas", "crossings")
-    }
-    survey.barriers = np.array(drawn["barriers"] + drawn["barrier_areas"], object)
-    survey.crossings = np.array(drawn["crossings"], object)
+    for name in sorted(held & {"barriers", "barrier_areas"}, reverse=True):
+        survey.barriers = np.r_[survey.barriers, read_layer(f"{path}:{name}", name, None, []).frame.geometry.dropna()]
+    if "crossings" in held:
+        survey.crossings = shapely.from_wkt(_table(file, "crossings")["shape"].dropna().to_numpy())
 
     def numbered(table: pd.DataFrame, prefix: str) -> np.ndarray:
         return table[[f"{prefix}_{k}" for k in range(len(balances))]].to_numpy(float)

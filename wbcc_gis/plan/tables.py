@@ -17,6 +17,7 @@ from ..solver import graphs
 from ..solver.result import Result
 
 OURS = ("lot_id", "new_owner", "changed", "block")
+SEAM = 0.01  # metres
 RESERVED = (AREA, "owner", "lots", "blocks", "cost", "distance", "lot_id", "from_owner", "to_owner", "fid")
 
 
@@ -60,9 +61,17 @@ def lots_table(land: Land, labels: np.ndarray) -> gpd.GeoDataFrame:
     return lots.assign(lot_id=land.survey.ids, new_owner=new_owner.array, changed=changed, block=block)
 
 
-def dissolve(shapes: np.ndarray, groups: np.ndarray) -> np.ndarray:
-    held = graphs.members(groups, groups.max() + 1)
-    whole = np.array([shapes[lots[0]] if len(lots) == 1 else shapely.union_all(shapes[lots]) for lots in held], object)
+def dissolve(shapes: np.ndarray, groups: np.ndarray, metre: float = 1.0) -> np.ndarray:
+    """A multipolygon for each group, without the hairline gaps between its lots. `metre` is in the shapes' units."""
+    order = np.argsort(groups, kind="stable")
+    parts, source = single_parts(shapes[order])
+    whole = joined(parts, groups[order][source], groups.max() + 1)
+    several, seam = np.bincount(groups) > 1, SEAM * metre
+    grown = shapely.buffer(whole[several], seam, join_style="mitre", mitre_limit=20)
+    closed = shapely.buffer(grown, -seam, join_style="mitre", mitre_limit=20)
+    sound = shapely.is_valid(closed) & np.isclose(shapely.area(closed), shapely.area(whole[several]), 1e-3, 0)
+    closed[~sound] = [shapely.union_all(shapely.get_parts(lots)) for lots in whole[several][~sound]]
+    whole[several] = closed
     return joined(*single_parts(valid_polygons(whole)[0]), len(whole))
 
 
@@ -75,7 +84,8 @@ def blocks_table(land: Land, labels: np.ndarray) -> gpd.GeoDataFrame:
         "lots": np.bincount(block),
         AREA: np.bincount(block, land.problem.sizes),
     }
-    return gpd.GeoDataFrame(columns, geometry=dissolve(land.survey.valid[land.rows], block), crs=land.survey.metres.crs)
+    shapes = dissolve(land.survey.valid[land.rows], block, 1 / land.survey.metres.unit)
+    return gpd.GeoDataFrame(columns, geometry=shapes, crs=land.survey.metres.crs)
 
 
 def mean_distances(land: Land, labels: np.ndarray) -> np.ndarray:
@@ -140,10 +150,10 @@ def barrier_tables(survey: Survey) -> dict[str, gpd.GeoDataFrame]:
     """A layer for each kind of shape that there is, since QGIS draws a layer in one way."""
     areas = shapely.get_dimensions(survey.barriers) == 2
     lines = shapely.get_dimensions(survey.barriers) == 1
+    crs, shapes = survey.metres.crs, {"shape": shapely.to_wkt(survey.crossings, rounding_precision=-1)}
     layers = {
-        "barriers": survey.barriers[lines],
-        "barrier_areas": survey.barriers[areas],
-        "crossings": shapely.point_on_surface(survey.crossings),
+        "barriers": gpd.GeoDataFrame(geometry=survey.barriers[lines], crs=crs),
+        "barrier_areas": gpd.GeoDataFrame(geometry=survey.barriers[areas], crs=crs),
+        "crossings": gpd.GeoDataFrame(shapes, geometry=shapely.point_on_surface(survey.crossings), crs=crs),
     }
-    crs = survey.metres.crs
-    return {name: gpd.GeoDataFrame(geometry=shapes, crs=crs) for name, shapes in layers.items() if len(shapes)}
+    return {name: layer for name, layer in layers.items() if len(layer)}

@@ -37,6 +37,7 @@ class State(NamedTuple):
     excess: np.ndarray
     cost: np.ndarray
     fine: np.ndarray
+    urgency: np.ndarray  # a little over 1 for a farmer whose blocks should rather be someone else's
     trial_sums: np.ndarray  # equal to `sums` and `blocks`, except while a move is tried
     trial_blocks: np.ndarray
     moving: np.ndarray  # the lots of that move, and who had them
@@ -61,6 +62,7 @@ def anneal(
     allowed: np.ndarray,
     blocks: np.ndarray,
     fine: np.ndarray,
+    urgency: np.ndarray,
     heat: Heat,
     to_beat: np.ndarray,
     dice: np.ndarray,
@@ -74,7 +76,7 @@ def anneal(
     borders, starts = np.zeros((len(t.indices) + 1, 4), np.int32), np.zeros(farmers**2 + 2, np.int32)
     blocks, best = blocks.astype(np.int64), np.full(3, np.inf)
     s = State(
-        labels.copy(), allowed, sums, blocks, excess, cost, fine, trial_sums, blocks.copy(), moving, giver,
+        labels.copy(), allowed, sums, blocks, excess, cost, fine, urgency, trial_sums, blocks.copy(), moving, giver,
         names, borders, starts, site_costs, labels.copy(), best, dice,
     )  # fmt: skip
     walk = new_walk(lots)
@@ -288,7 +290,7 @@ def _change(t: Tables, s: State, who: tuple, count: int, per_cost: float, per_bl
     for k in range(count):
         farmer = who[k]
         change += per_cost * (_cost(t, s.trial_sums, farmer, reward) - s.cost[farmer])
-        change += per_block * (s.trial_blocks[farmer] - s.blocks[farmer])
+        change += per_block * s.urgency[farmer] * (s.trial_blocks[farmer] - s.blocks[farmer])
         change += s.fine[farmer] * (excess_of(t, s.trial_sums, farmer, s.trial_blocks[farmer]) - s.excess[farmer])
     return change
 
@@ -309,7 +311,7 @@ def _remember(t: Tables, s: State, to_beat: np.ndarray, settled: bool) -> None:
     excess = blocks = cost = 0.0
     for farmer in range(farmers):
         excess += s.excess[farmer]
-        blocks += s.blocks[farmer]
+        blocks += s.urgency[farmer] * s.blocks[farmer]
         cost += s.cost[farmer]
     if not (settled or lots <= FEW_LOTS or (excess, blocks) < (to_beat[EXCESS], to_beat[BLOCKS])):
         return

@@ -22,6 +22,8 @@ class Attempt:
     mending: bool  # aimed at the first farmer's excess or blocks, rather than at cost
     seed: int
     reward: float = 0.0  # for land left with its owner
+    restless: bool = False
+    shift: float = 0.0
     work: int = field(init=False)
     group: Group = field(init=False)
     labels: np.ndarray = field(init=False)
@@ -60,14 +62,17 @@ class Attempt:
         lot_size = t.rows[:, -1].mean() or 1.0
         f0 = _between(rng, P["f0"], P["f1"])
         fine = f0 / t.per_unit[:, 0] / np.clip(t.upper[:, 0], 1e-3 * lot_size, lot_size)
-        self.labels, work = anneal(t, labels, allowed, blocks, fine, heat, total, dice, halt)
+        urgency = 1 + self.restless * P["urg"] * np.minimum(self.draft.failures[group.farmers] // P["ustep"], 8) / 64
+        to_beat = np.array([total[EXCESS], urgency @ before[:, BLOCKS]])
+        self.labels, work = anneal(t, labels, allowed, blocks, fine, urgency, heat, to_beat, dice, halt)
         self.scores = scores_of(t, self.labels)
         self.change = self.scores.sum(axis=0) - total
+        self.shift = urgency @ (self.scores - before)[:, BLOCKS]
         self.work += work
         self.info = (afresh, heat, usual, lots, f0)
 
 
-P = dict(afresh=0.4, s0=40, s1=200, cold=20, loose_mend=0.6, loose=0.1, lw0=0.05, lw1=1.0, b0=1.5, b1=6, blast=12.0, w0=0.3, w1=4, tb0=6, tb1=30, f0=0.3, f1=3, far=0.3, mend=0.5, slack=0.01, budget=1.0, chains=8)
+P = dict(afresh=0.5, s0=40, s1=200, cold=20, loose_mend=0.6, loose=0.1, lw0=0.05, lw1=1.0, b0=1.5, b1=6, blast=12.0, w0=0.3, w1=4, tb0=6, tb1=30, f0=1, f1=15, far=0.6, urg=0, ustep=3, until=0.6, mend=0.5, slack=0.01, budget=1.0, chains=8)
 import os, json
 P.update(json.loads(os.environ.get("P", "{}")))
 

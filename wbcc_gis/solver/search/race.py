@@ -60,6 +60,8 @@ class Race:
         each = max(16 // len(drafts), min(256, self.ground.problem.n // 12))
         while self.age < until and not self._stalled() and not self.crew.watch.over():
             attempts = [a for draft in drafts for a in choose(draft, each, draft.rank[1] > self.bound, self.rng)]
+            for attempt in attempts:
+                attempt.restless = attempt.mending and self.age < P["until"]
             self.crew.run(attempts)
             for attempt in attempts:
                 if attempt.mending:
@@ -71,12 +73,15 @@ class Race:
             adopt(sorted(attempts, key=lambda attempt: tuple(attempt.change)), self._acceptable)
             for draft in drafts:
                 self.note(draft)
+                draft.failures[draft.spare_blocks == 0] *= P.get("decay", 0.9)
             self.crew.watch.fraction = self.age
 
     def _acceptable(self, attempt: Attempt) -> bool:
         slack = P["slack"] * max(0.0, 1 - self.age / WANDER_UNTIL) * self.rng.expovariate(1)
         if attempt.mending:
             slack *= P.get("mslack", 4)
+        if attempt.change[EXCESS] == attempt.change[BLOCKS] == 0 and attempt.shift:
+            return attempt.shift < 0
         return tuple(attempt.change[:KEPT_]) <= (0, 0, slack * attempt.scores[:, COST].sum())
 
 

@@ -1,0 +1,28 @@
+"""The Processing provider."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingProvider
+
+from .algorithms import Consolidate, Evaluate, Inspect, Report
+
+
+class Provider(QgsProcessingProvider):
+    def __init__(self, icon: Any) -> None:
+        super().__init__()
+        self._icon = icon
+
+    def id(self) -> str:
+        return "wbcc"
+
+    def name(self) -> str:
+        return "Land consolidation"
+
+    def icon(self) -> Any:
+        return self._icon
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in (Consolidate, Inspect, Evaluate, Report):
+            self.addAlgorithm(algorithm())
