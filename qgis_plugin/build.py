@@ -17,7 +17,9 @@ def build(folder: Path) -> Path:
     target = folder / f"{NAME}.zip"
     sources = [PLUGIN / "LICENSE", PLUGIN / "metadata.txt", PLUGIN / "icon.svg", *sorted(PLUGIN.rglob("*.py"))]
     with tempfile.TemporaryDirectory() as wheels:
-        subprocess.run([sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", wheels, PLUGIN.parent], check=True)
+        subprocess.run(
+            [sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", wheels, PLUGIN.parent], check=True
+        )
         with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
             for file in sources:
                 if file != PLUGIN / "build.py":

@@ -72,7 +72,9 @@ def make_village(seed: int = 1) -> dict[str, gpd.GeoDataFrame]:
         fields += pieces
     wanted = shapely.area(fields) * rng.uniform(0.7, 1.4, len(fields))
     counts = np.diff(np.r_[0, (np.cumsum(wanted) / wanted.sum() * LOTS).round()]).astype(int)
-    strips = [divide(field, count, 90 * (rng.random() < 0.4), 1, rng) for field, count in zip(fields, counts, strict=True)]
+    strips = [
+        divide(field, count, 90 * (rng.random() < 0.4), 1, rng) for field, count in zip(fields, counts, strict=True)
+    ]
     lots = np.array([lot for field_lots in strips for lot in field_lots])
 
     area, centres = shapely.area(lots), shapely.get_coordinates(shapely.centroid(lots))

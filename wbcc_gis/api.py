@@ -12,7 +12,7 @@ from .errors import InputError
 from .land.land import read_land
 from .land.links import open_pairs, require_unique
 from .land.survey import link, read_lots
-from .plan import store
+from .plan import reopening
 from .plan.inspection import Inspection
 from .plan.plan import Plan, Run
 from .plan.tables import column_names
@@ -70,7 +70,9 @@ def consolidate(lots: Any, owner: Any, *, graph: Any = None, progress: Callback 
     if renamed := [f"{old} as {new}" for old, new in zip(frame, column_names(frame), strict=True) if str(old) != new]:
         notices.append(f"Columns whose names were taken are kept under others: {', '.join(renamed)}.")
     settings = {"lots": plain(lots), **s.stored(), "graph": plain(graph)}
-    run = Run(settings, time.monotonic() - began, result.blocks_lower_bound, result.gap, result.stopped, result.timed_out)
+    run = Run(
+        settings, time.monotonic() - began, result.blocks_lower_bound, result.gap, result.stopped, result.timed_out
+    )
     run.notices = notices + _remarks(result, s)
     run.wishes = [{"owner": land.name(i), **row} for i, wish in enumerate(land.wishes) if (row := wish.written())]
     return Plan(land, result.labels, run)
@@ -118,13 +120,13 @@ def neighbours(lots: Any, **keywords: Any) -> Any:
 
 def read_plan(path: str | os.PathLike[str]) -> Plan:
     """Open a plan file. Its figures are worked out afresh from `new_owner`, so they are never stale."""
-    return store.read_plan(path)
+    return reopening.read_plan(path)
 
 
 def evaluate(plan: Plan | str | os.PathLike[str], *, update: bool = False) -> Plan:
     """Score a plan, or a plan file, whose `new_owner` was edited. `update` rewrites the file's derived layers."""
     if not isinstance(plan, Plan):
-        return store.update_plan(plan) if update else store.read_plan(plan)
+        return reopening.update_plan(plan) if update else reopening.read_plan(plan)
     if update:
         raise InputError("`update` needs a plan file. To write this plan, use evaluate(plan).to_file(...).")
     return plan._current()

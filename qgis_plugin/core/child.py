@@ -13,7 +13,18 @@ from pathlib import Path
 from typing import Any, Callable
 
 # These point at QGIS's own Python, GDAL and PROJ, or would make pip install somewhere else.
-MISLEADING = ("PYTHON", "PROJ_", "GDAL_", "OGR_", "QT_", "__PYVENV", "VIRTUAL_ENV", "PIP_TARGET", "PIP_PREFIX", "PIP_ROOT")
+MISLEADING = (
+    "PYTHON",
+    "PROJ_",
+    "GDAL_",
+    "OGR_",
+    "QT_",
+    "__PYVENV",
+    "VIRTUAL_ENV",
+    "PIP_TARGET",
+    "PIP_PREFIX",
+    "PIP_ROOT",
+)
 _running: set[subprocess.Popen] = set()
 
 

@@ -27,7 +27,9 @@ WARM_UP = (
     "lots = geopandas.GeoDataFrame({'owner': [1, 2, 1]}, geometry=[shapely.box(k, 0, k + 1, 9) for k in range(3)], crs=3857); "
     "consolidate(lots, 'owner', gap=1, effort=0.01)"
 )
-BROKEN = re.compile(r"ModuleNotFoundError|ImportError|No module named|Fatal Python error: init|No Python at|pyvenv\.cfg")
+BROKEN = re.compile(
+    r"ModuleNotFoundError|ImportError|No module named|Fatal Python error: init|No Python at|pyvenv\.cfg"
+)
 _installing = threading.Lock()
 
 

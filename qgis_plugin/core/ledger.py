@@ -80,7 +80,9 @@ class Ledger:
             elif total > farmer[f"upper_{k}"] * (1 + ROUNDING):
                 broken[k] = f"{self.balances[k]} is above the maximum"
         weights = [f"weight_{k}" for k in range(len(totals))]
-        leaves = not any(farmer[f"upper_{k}"] for k in range(len(totals))) and any(self.total(today, w) for w in weights)
+        leaves = not any(farmer[f"upper_{k}"] for k in range(len(totals))) and any(
+            self.total(today, w) for w in weights
+        )
         faults = {
             "blocks": (blocks > (0 if leaves else self.blocks_today[number]), "has more blocks than allowed"),
             "empty": (not held and not leaves, "has no land"),

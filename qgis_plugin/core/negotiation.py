@@ -38,7 +38,9 @@ def read_ledger(path: Path, lots: Snapshot) -> tuple[Ledger, dict[int, Any]]:
         lot_of[feature.id()] = feature["lot_id"]
         ledger.give(feature["lot_id"], value_of(feature["new_owner"]))
     if ledger.lots.keys() - set(lot_of.values()):
-        raise Failure(f"Some lots of {path.name} are missing from its layer. Clear the layer's filter, or undo the deletion.")
+        raise Failure(
+            f"Some lots of {path.name} are missing from its layer. Clear the layer's filter, or undo the deletion."
+        )
     return ledger, lot_of
 
 

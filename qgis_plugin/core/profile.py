@@ -27,7 +27,9 @@ def engine() -> Engine:
 def _proxy() -> dict[str, str]:
     """The proxy in QGIS's network options, for pip."""
     settings = QgsSettings()
-    host, port, user, password = (settings.value(f"proxy/proxy{key}", "", type=str) for key in ("Host", "Port", "User", "Password"))
+    host, port, user, password = (
+        settings.value(f"proxy/proxy{key}", "", type=str) for key in ("Host", "Port", "User", "Password")
+    )
     if not (settings.value("proxy/proxyEnabled", False, type=bool) and host) or "PIP_PROXY" in os.environ:
         return {}
     login = f"{quote(user, safe='')}:{quote(password, safe='')}@" if user else ""

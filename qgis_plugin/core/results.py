@@ -76,7 +76,9 @@ def _new_group(project: Any, title: str, role: str) -> Any:
 
 def layers_of(project: Any, path: Path) -> list[Any]:
     """The project's layers that come from this file."""
-    return [layer for layer in project.mapLayers().values() if (file := file_of(layer)) and file.resolve() == path.resolve()]
+    return [
+        layer for layer in project.mapLayers().values() if (file := file_of(layer)) and file.resolve() == path.resolve()
+    ]
 
 
 def show_side(project: Any, lots: Any, after: bool) -> None:

@@ -26,8 +26,16 @@ def run_on_lots(engine: Engine, command: str, values: dict[str, Any], output: Pa
 
         def written(snapshot: Snapshot) -> str:
             """Named after the layer, because messages and the report show this name."""
-            if output and output.exists() and snapshot.file and snapshot.file.exists() and output.samefile(snapshot.file):
-                raise Failure(f"{output} holds the layer {snapshot.name}, and an input is never replaced. Choose another name.")
+            if (
+                output
+                and output.exists()
+                and snapshot.file
+                and snapshot.file.exists()
+                and output.samefile(snapshot.file)
+            ):
+                raise Failure(
+                    f"{output} holds the layer {snapshot.name}, and an input is never replaced. Choose another name."
+                )
             stem = re.sub(r"\W+", "_", snapshot.name).strip("_")[:40] or "layer"
             stem = re.sub(r"(?i)^(?=gpkg|sqlite_|(con|prn|aux|nul|com\d|lpt\d)$)", "_", stem)  # names that are reserved
             name = free_name(stem, (file.stem for file in folder.iterdir())) + ".gpkg"
@@ -41,7 +49,9 @@ def run_on_lots(engine: Engine, command: str, values: dict[str, Any], output: Pa
             if value is None or value in ("", []):
                 continue
             if option.kind in ("layer", "layers"):
-                words += [f"{option.flag}={written(layer)}" for layer in (value if option.kind == "layers" else [value])]
+                words += [
+                    f"{option.flag}={written(layer)}" for layer in (value if option.kind == "layers" else [value])
+                ]
             elif option.kind == "file":
                 words += option.words(_table(value, folder) if isinstance(value, list) else Path(value).absolute())
             else:

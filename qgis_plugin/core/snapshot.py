@@ -40,7 +40,12 @@ class Snapshot:
     """Made in the main thread; safe to read in another."""
 
     def __init__(self, source: Any, features: Callable[[], Iterable[Any]], file: Path | None) -> None:
-        self.name, self.fields, self.shape, self.crs = source.sourceName(), source.fields(), source.wkbType(), source.sourceCrs()
+        self.name, self.fields, self.shape, self.crs = (
+            source.sourceName(),
+            source.fields(),
+            source.wkbType(),
+            source.sourceCrs(),
+        )
         self.features, self.file = features, file
         self.dropped: set[str] = set()
         self.added: list[tuple[Any, dict[int, Any]]] = []  # fields, with their values by feature id
@@ -62,7 +67,11 @@ class Snapshot:
         """Invalid shapes go through, since the engine mends them."""
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         some = layer is None or source.featureCount() != layer.featureCount()
-        return cls(source, lambda: _in_order(source.getFeatures(QgsFeatureRequest(), unchecked), some), layer and file_of(layer))
+        return cls(
+            source,
+            lambda: _in_order(source.getFeatures(QgsFeatureRequest(), unchecked), some),
+            layer and file_of(layer),
+        )
 
     def write(self, path: Path, feedback: Feedback) -> None:
         kept = [k for k, field in enumerate(self.fields) if field.name() not in self.dropped]
@@ -72,8 +81,14 @@ class Snapshot:
         options = QgsVectorFileWriter.SaveVectorOptions()
         options.driverName, options.fileEncoding = "GPKG", "UTF-8"
         names = fields.names()
-        options.layerOptions = [f"FID={free_name('fid', names)}", f"GEOMETRY_NAME={free_name('geom', names)}", "SPATIAL_INDEX=NO"]
-        writer = QgsVectorFileWriter.create(str(path), fields, self.shape, self.crs, QgsCoordinateTransformContext(), options)
+        options.layerOptions = [
+            f"FID={free_name('fid', names)}",
+            f"GEOMETRY_NAME={free_name('geom', names)}",
+            "SPATIAL_INDEX=NO",
+        ]
+        writer = QgsVectorFileWriter.create(
+            str(path), fields, self.shape, self.crs, QgsCoordinateTransformContext(), options
+        )
         numeric = [self.fields.at(k).isNumeric() for k in kept]
         try:
             for feature in self.features():
@@ -82,7 +97,9 @@ class Snapshot:
                 copy, given = QgsFeature(fields), feature.attributes()
                 copy.setGeometry(feature.geometry())
                 # The key of a feature that is not yet saved reads "Autogenerate".
-                values = [None if number and given[k] == "Autogenerate" else given[k] for k, number in zip(kept, numeric)]
+                values = [
+                    None if number and given[k] == "Autogenerate" else given[k] for k, number in zip(kept, numeric)
+                ]
                 copy.setAttributes(values + [by_id.get(feature.id()) for _, by_id in self.added])
                 if writer.hasError() or not writer.addFeature(copy):
                     raise Failure(f"The layer {self.name} could not be copied for the engine: {writer.errorMessage()}")

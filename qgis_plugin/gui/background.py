@@ -106,7 +106,9 @@ class Background(QWidget):
         self.busy_changed.emit(True)
         QgsApplication.taskManager().addTask(self.task)
 
-    def with_engine(self, work: Callable[[Engine, Feedback], Any], then: Callable[[Any], Any], keeps: bool = False) -> None:
+    def with_engine(
+        self, work: Callable[[Engine, Feedback], Any], then: Callable[[Any], Any], keeps: bool = False
+    ) -> None:
         """Install the engine first, if it is missing and the planner agrees."""
         engine = profile.engine()
 
@@ -120,7 +122,9 @@ class Background(QWidget):
 
     def install(self, then: Callable[[Any], Any]) -> None:
         engine, answers = profile.engine(), QMessageBox.StandardButton
-        question = QMessageBox(QMessageBox.Icon.Question, "Install the engine", DOWNLOAD, answers.Ok | answers.Cancel, self.window())
+        question = QMessageBox(
+            QMessageBox.Icon.Question, "Install the engine", DOWNLOAD, answers.Ok | answers.Cancel, self.window()
+        )
         question.button(answers.Ok).setText("Download and install")
         if question.exec() == answers.Ok:
             self.start(lambda feedback: engine.install(feedback, afresh=True), then)

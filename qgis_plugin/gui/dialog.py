@@ -31,7 +31,9 @@ class Dialog(QDialog):
         self.messages, self.status = QgsMessageBar(), plain_label()
         self.background, self.counting = Background(), Background()
         self.run_button = button("Run", lambda: self._start("consolidate"))
-        self.check_button = button("Check neighbours", lambda: self._start("inspect"), "Draw the links between lots on the map")
+        self.check_button = button(
+            "Check neighbours", lambda: self._start("inspect"), "Draw the links between lots on the map"
+        )
         self.report_button = button("Open report", dock.open_report)
         self.run_button.setDefault(True)
         self.report_button.setEnabled(False)
@@ -86,7 +88,9 @@ class Dialog(QDialog):
         self.engine_state, self.environment = plain_label(), QgsFileWidget()
         self.environment.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
         self.environment.setFilePath(QgsSettings().value(profile.PYTHON_SETTING, "", type=str))
-        self.environment.setToolTip("The folder of a Python environment that has wbcc-gis, for a computer with no network.")
+        self.environment.setToolTip(
+            "The folder of a Python environment that has wbcc-gis, for a computer with no network."
+        )
         self.install_button = button("Install or repair…", lambda: self.background.install(lambda _: None))
         forms[ENGINE].addRow(self.engine_state)
         forms[ENGINE].addRow(self.install_button)
@@ -189,7 +193,11 @@ class Dialog(QDialog):
         for widget in (self.run_button, self.check_button):
             widget.setEnabled(not busy)
         self.install_button.setEnabled(not busy and not engine.chosen)
-        states = {"ready": "is installed", "outdated": "will be updated at the next run", "missing": "is not installed yet"}
+        states = {
+            "ready": "is installed",
+            "outdated": "will be updated at the next run",
+            "missing": "is not installed yet",
+        }
         self.engine_state.setText(f"Using {engine.chosen}" if engine.chosen else f"The engine {states[engine.state]}.")
 
     def _fail(self, message: str) -> None:

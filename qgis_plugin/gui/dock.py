@@ -29,7 +29,9 @@ class Dock(QgsDockWidget):
         self.changed: set[int] = set()
         self.listening: list[tuple[Any, Any]] = []
         self.background, self.table, self.farmer = Background(), BalancesTable(), QComboBox()
-        self.highlight, self.pins = (QgsRubberBand(iface.mapCanvas(), QgsWkbTypes.GeometryType.PolygonGeometry) for _ in "12")
+        self.highlight, self.pins = (
+            QgsRubberBand(iface.mapCanvas(), QgsWkbTypes.GeometryType.PolygonGeometry) for _ in "12"
+        )
         self.highlight.setStrokeColor(QColor("#d500f9"))
         self.highlight.setFillColor(QColor(0, 0, 0, 0))
         self.highlight.setWidth(2)
@@ -40,11 +42,15 @@ class Dock(QgsDockWidget):
         self.soon.timeout.connect(self._update)
         self._lay_out()
         self.background.failed.connect(lambda message: tell(iface.messageBar(), message))
-        self.background.busy_changed.connect(lambda busy: self.controls.setEnabled(not busy and self.ledger is not None))
+        self.background.busy_changed.connect(
+            lambda busy: self.controls.setEnabled(not busy and self.ledger is not None)
+        )
         self.table.cellClicked.connect(lambda row, _: self.farmer.setCurrentIndex(row + 1))
         self.farmer.currentIndexChanged.connect(self._draw)
         self.after.toggled.connect(self._draw)
-        self.after.toggled.connect(lambda after: self.layer and results.show_side(QgsProject.instance(), self.layer, after))
+        self.after.toggled.connect(
+            lambda after: self.layer and results.show_side(QgsProject.instance(), self.layer, after)
+        )
         self.visibilityChanged.connect(self._draw)
         iface.currentLayerChanged.connect(self._follow)
 
@@ -58,7 +64,11 @@ class Dock(QgsDockWidget):
         self.before, self.after = QRadioButton("Before"), QRadioButton("After")
         self.after.setChecked(True)
         rows = [
-            [self.before, self.after, guarded("Open report", self.open_report, "Save, and open the report in the browser")],
+            [
+                self.before,
+                self.after,
+                guarded("Open report", self.open_report, "Save, and open the report in the browser"),
+            ],
             [self.table],
             [self.state],
             [guarded("Select lots", self._select, "Then click lots on the map; hold Shift for several"), self.farmer],
@@ -91,7 +101,9 @@ class Dock(QgsDockWidget):
         self.setWidget(page)
 
     def choose_plan(self) -> None:
-        path = QFileDialog.getOpenFileName(self, "Open a plan", QgsProject.instance().homePath(), "GeoPackage (*.gpkg)")[0]
+        path = QFileDialog.getOpenFileName(
+            self, "Open a plan", QgsProject.instance().homePath(), "GeoPackage (*.gpkg)"
+        )[0]
         if path:
             self.background.attempt(lambda: self.open_plan(Path(path)))
 
@@ -176,11 +188,17 @@ class Dock(QgsDockWidget):
             farmer = self.changed.pop()
             self.table.show_figures(farmer, ledger.figures(farmer))
         figures = self.table.figures
-        faults = [f"{key(ledger.farmers[k]['owner'])}: {words}." for k, f in enumerate(figures) for words in f.broken.values()]
+        faults = [
+            f"{key(ledger.farmers[k]['owner'])}: {words}." for k, f in enumerate(figures) for words in f.broken.values()
+        ]
         if homeless := len(ledger.lots) - sum(map(len, ledger.held)):
             faults.insert(0, f"Lots whose new_owner is no farmer here: {homeless}.")
         kept = sum(f.kept for f in figures)
-        now = {"valid": not faults, "blocks": sum(f.blocks for f in figures), "land_kept_percent": 100 * kept / ledger.area}
+        now = {
+            "valid": not faults,
+            "blocks": sum(f.blocks for f in figures),
+            "land_kept_percent": 100 * kept / ledger.area,
+        }
         now["farmers_in_one_block"] = sum(f.blocks == 1 for f in figures)
         self.summary.setText(f"{self.path.stem}: {runner.describe(ledger.summary | now)}")
         self.state.setText("\n".join(faults[:4] + ["…"] * (len(faults) > 4)) or "Every limit is kept.")
@@ -259,11 +277,16 @@ class Dock(QgsDockWidget):
     def _on_plan(self, words: list[str], output: Path | None, then: Any) -> None:
         negotiation.save(self.layer)
         path = self.path
-        self.background.with_engine(lambda engine, feedback: runner.run_on_plan(engine, words, path, output, feedback), then)
+        self.background.with_engine(
+            lambda engine, feedback: runner.run_on_plan(engine, words, path, output, feedback), then
+        )
 
     def _solve_again(self) -> None:
         negotiation.save(self.layer)
-        values, output = negotiation.values_to_solve_again(self.layer, self.ledger, self.lot_of), runner.unused(self.path)
+        values, output = (
+            negotiation.values_to_solve_again(self.layer, self.ledger, self.lot_of),
+            runner.unused(self.path),
+        )
 
         def done(summary: dict[str, Any]) -> None:
             self.open_plan(output)
@@ -271,5 +294,7 @@ class Dock(QgsDockWidget):
                 raise Failure(f"No valid plan was found with these pins; this is the closest. {summary['broken'][0]}")
 
         self.background.with_engine(
-            lambda engine, feedback: runner.run_on_lots(engine, "consolidate", values, output, feedback), done, keeps=True
+            lambda engine, feedback: runner.run_on_lots(engine, "consolidate", values, output, feedback),
+            done,
+            keeps=True,
         )

@@ -29,7 +29,9 @@ def holdings(lots: Snapshot, owner: str, feedback: Feedback) -> dict[str, list[f
         if feedback.should_abort():
             raise Cancelled
         if name := key(value_of(feature[owner])):
-            area = ruler.convertAreaMeasurement(ruler.measureArea(feature.geometry()), QgsUnitTypes.AreaUnit.AreaHectares)
+            area = ruler.convertAreaMeasurement(
+                ruler.measureArea(feature.geometry()), QgsUnitTypes.AreaUnit.AreaHectares
+            )
             found[name][0] += 1
             found[name][1] += area
     return found

@@ -97,7 +97,9 @@ class OnLots(Algorithm):
     def declare(self) -> None:
         polygons = [QgsProcessing.SourceType.TypeVectorPolygon]
         self.add(QgsProcessingParameterFeatureSource("LOTS", "Lots", polygons), "The lots, with their owners.")
-        self.options = [o for o in OPTIONS if self.name() == "consolidate" or o.group != SEARCH or o.name in ("ID", "CRS")]
+        self.options = [
+            o for o in OPTIONS if self.name() == "consolidate" or o.group != SEARCH or o.name in ("ID", "CRS")
+        ]
         for option in self.options:
             self.addParameter(parameters.parameter(option))
         self.add(
@@ -120,7 +122,9 @@ class OnLots(Algorithm):
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
         """Only the toolbox and `runAndLoadResults` act on this; a model or a script does not."""
         if context.project() and self.output.exists():
-            details = QgsProcessingContext.LayerDetails(f"{self.output.stem} {self.layer}", context.project(), self.layer_output)
+            details = QgsProcessingContext.LayerDetails(
+                f"{self.output.stem} {self.layer}", context.project(), self.layer_output
+            )
             context.addLayerToLoadOnCompletion(f"{self.output}|layername={self.layer}", details)
         return {}
 
@@ -141,7 +145,9 @@ class Inspect(OnLots):
 
 class OnPlan(Algorithm):
     def declare(self) -> None:
-        self.add(QgsProcessingParameterFile("PLAN", "Plan", fileFilter=GEOPACKAGE), "A plan file, with its edits saved.")
+        self.add(
+            QgsProcessingParameterFile("PLAN", "Plan", fileFilter=GEOPACKAGE), "A plan file, with its edits saved."
+        )
 
     def prepare_run(self, given: dict[str, Any], context: Any) -> None:
         self.plan = Path(self.parameterAsFile(given, "PLAN", context))
@@ -156,7 +162,9 @@ class Evaluate(OnPlan):
 
     def declare(self) -> None:
         super().declare()
-        self.add(QgsProcessingParameterBoolean("UPDATE", "Update the plan", False), "Rewrite its blocks and tables to match.")
+        self.add(
+            QgsProcessingParameterBoolean("UPDATE", "Update the plan", False), "Rewrite its blocks and tables to match."
+        )
 
     def prepare_run(self, given: dict[str, Any], context: Any) -> None:
         super().prepare_run(given, context)
@@ -180,4 +188,6 @@ class Report(OnPlan):
         self.output = Path(self.parameterAsFileOutput(given, "OUTPUT", context)).absolute()
 
     def work(self, feedback: Feedback) -> tuple[dict[str, Any], dict[str, Any]]:
-        return runner.run_on_plan(self.engine, ["report"], self.plan, self.output, feedback), {"OUTPUT": str(self.output)}
+        return runner.run_on_plan(self.engine, ["report"], self.plan, self.output, feedback), {
+            "OUTPUT": str(self.output)
+        }

@@ -20,7 +20,9 @@ def region(lots, farmers, seed=0):
     rng = np.random.default_rng(seed)
     side = int(np.ceil(np.sqrt(lots / 8)))
     corners = (np.indices((side + 1, side + 1)).T + rng.uniform(-0.25, 0.25, (side + 1, side + 1, 2))) * 250
-    fields = np.stack([corners[:-1, :-1], corners[:-1, 1:], corners[1:, 1:], corners[1:, :-1]], axis=2).reshape(-1, 4, 2)
+    fields = np.stack([corners[:-1, :-1], corners[:-1, 1:], corners[1:, 1:], corners[1:, :-1]], axis=2).reshape(
+        -1, 4, 2
+    )
     fields = fields[rng.random(len(fields)) > 0.05]
     fields = np.where(rng.random((len(fields), 1, 1)) < 0.5, fields, np.roll(fields, 1, axis=1))
     odds = rng.lognormal(0, 0.5, len(fields))
@@ -33,7 +35,9 @@ def region(lots, farmers, seed=0):
     centres = rings.mean(axis=1)
     homes = rng.choice(lots, farmers, replace=False)
     near = KDTree(centres[homes]).query(centres, np.arange(1, min(farmers, 30) + 1))[1]
-    owner = near[np.arange(lots), (rng.lognormal(0, 0.7, farmers)[near] / rng.exponential(size=near.shape)).argmax(axis=1)]
+    owner = near[
+        np.arange(lots), (rng.lognormal(0, 0.7, farmers)[near] / rng.exponential(size=near.shape)).argmax(axis=1)
+    ]
     owner[homes] = np.arange(farmers)
     shapes = shapely.polygons((rings + np.array([480_000, 5_500_000])).round(3))
     return gpd.GeoDataFrame({"farmer": owner + 1}, geometry=shapes, crs="EPSG:25832")

@@ -35,7 +35,9 @@ def settings_options(command: Command) -> Command:
     return command
 
 
-overwrite_option = click.option("--overwrite", is_flag=True, help="Replace existing output. An input is never replaced.")
+overwrite_option = click.option(
+    "--overwrite", is_flag=True, help="Replace existing output. An input is never replaced."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the summary as one JSON object.")
 quiet_option = click.option("--quiet", is_flag=True, help="Print only errors, broken limits and --json.")
 

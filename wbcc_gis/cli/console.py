@@ -65,7 +65,9 @@ class Console:
             supervised.tell(stage=stage, fraction=fraction, blocks=blocks)
         elif self.bar:
             text = "" if blocks is None else f"{blocks:,} blocks. Ctrl-C keeps this plan."
-            self.bar.update(self.task, description=stage, total=1.001 if fraction else None, completed=fraction, blocks=text)
+            self.bar.update(
+                self.task, description=stage, total=1.001 if fraction else None, completed=fraction, blocks=text
+            )
         elif stage != self.stage and not self.quiet:
             say(f"{stage}...")
         self.stage = stage

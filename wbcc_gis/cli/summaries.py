@@ -21,7 +21,9 @@ def plan_lines(s: dict[str, Any]) -> list[str]:
     ]
     lines = [f"{state}: {counted(s['lots'], 'lot')}, {counted(s['farmers'], 'farmer')}"]
     lines += [f"  {name:<22}{today:>8}{plan:>8}   {note}".rstrip() for name, today, plan, note in rows]
-    lines.append(f"  Lots that change hands: {s['lots_changed']:,}. Land kept by its owner: {s['land_kept_percent']:.0f}%.")
+    lines.append(
+        f"  Lots that change hands: {s['lots_changed']:,}. Land kept by its owner: {s['land_kept_percent']:.0f}%."
+    )
     if s["gap"] is not None:
         proof = f"may be up to {s['gap']:.2%} above the least (the gap)" if s["gap"] else "is proven to be the least"
         lines.append(f"  With this many blocks, the cost {proof}.")

@@ -28,7 +28,9 @@ def find_column(frame: pd.DataFrame, name: object, flag: str, where: str) -> Any
     names = [column for column in frame.columns if column != getattr(frame, "active_geometry_name", None)]
     found = [c for c in names if c == name] or [c for c in names if key(c).casefold() == key(name).casefold()]
     if len(found) > 1:
-        raise InputError(f"{flag}: {name!r} could be any of {listed(found)} in {where}. Spell it exactly, or rename one.")
+        raise InputError(
+            f"{flag}: {name!r} could be any of {listed(found)} in {where}. Spell it exactly, or rename one."
+        )
     if not found:
         has = f"Its columns: {listed(names, 25)}." if names else "It has no columns."
         raise InputError(f"{flag}: {where} has no column {name!r}.{near(str(name), names)} {has}")

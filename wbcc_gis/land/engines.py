@@ -2,6 +2,8 @@
 
 import datetime
 import json
+import logging
+import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -44,6 +46,7 @@ def gdal_options(**extra: str) -> Iterator[list[warnings.WarningMessage]]:
     """Set our options for a while, and collect GDAL's warnings."""
     options = GDAL_OPTIONS | extra
     before = {name: pyogrio.get_gdal_config_option(name) for name in options}
+    exempt = {name: os.environ.pop(name) for name in ("no_proxy", "NO_PROXY") if name in os.environ}
     pyogrio.set_gdal_config_options(options)
     try:
         with warnings.catch_warnings(record=True) as caught:
@@ -51,6 +54,7 @@ def gdal_options(**extra: str) -> Iterator[list[warnings.WarningMessage]]:
             yield caught
     finally:
         pyogrio.set_gdal_config_options(before)
+        os.environ.update(exempt)
 
 
 def read_features(path: Path, layer: str, encoding: str | None = None) -> pd.DataFrame:
@@ -84,6 +88,7 @@ def _by_fiona(path: Path, layer: str, encoding: str | None) -> tuple[Any, Any, A
     import fiona
 
     meta = pyogrio.read_info(path, layer=layer, encoding=encoding)
+    logging.getLogger("fiona.ogrext").setLevel(logging.ERROR)  # it warns of each column that it skips
     with fiona.Env(**GDAL_OPTIONS), fiona.open(path, layer=layer, encoding=encoding) as source:
         features, known = list(source), source.schema["properties"]
     columns: list[Any] = [

@@ -27,7 +27,7 @@ def shown(name: str, value: float) -> str:
     """An amount of a balance, for a message."""
     if name != AREA:
         return f"{value:,.{0 if value >= 1e4 else 2}f}" if value >= 1 else f"{value:.3g}"
-    return f"{value / 1e4:,.2f} ha" if abs(value) >= 1e4 else f"{value:,.0f} m²" if value >= 10 else f"{value:.2g} m²"
+    return f"{value / 1e4:,.2f} ha" if value >= 9999.5 else f"{value:,.0f} m²" if value >= 10 else f"{value:.2g} m²"
 
 
 def read_balances(

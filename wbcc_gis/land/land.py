@@ -128,7 +128,9 @@ def read_labels(column: pd.Series, names: pd.Series, ids: np.ndarray, blanks: np
             f"{name!r}.{near(name, map(text, names))} Correct the name."
         )
     if blanks is None and (labels < 0).any():
-        raise InputError(f"The column {column.name!r} is blank for lot {listed(ids[labels < 0])}. Name a farmer for each.")
+        raise InputError(
+            f"The column {column.name!r} is blank for lot {listed(ids[labels < 0])}. Name a farmer for each."
+        )
     return labels if blanks is None else np.where(labels < 0, blanks, labels)
 
 
@@ -178,5 +180,7 @@ def _advise_gap(land: Land, gap: float) -> None:
     if lonely.sum() < max(2, 0.1 * len(rows)):
         return
     better = suggest_gap(survey.shapes[rows], lonely, gap)
-    advice = f"If tracks, ditches or hedges part them, try --gap {better:g}." if better else "No modest --gap joins them."
+    advice = (
+        f"If tracks, ditches or hedges part them, try --gap {better:g}." if better else "No modest --gap joins them."
+    )
     survey.notices.append(f"{lonely.sum():,} of {len(rows):,} lots touch no other owned lot. {advice}")

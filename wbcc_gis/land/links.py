@@ -96,7 +96,9 @@ def links_of_graph(graph: Any, index: pd.Index, shapes: np.ndarray, snap: float)
     nodes, edges = nodes_and_edges(graph)
     row = {name: k for k, name in enumerate(index)}
     if unknown := [node for node in nodes if node not in row]:
-        raise InputError(f"The graph has nodes that are not in the lots' index: {listed(unknown)}. Build it on these lots.")
+        raise InputError(
+            f"The graph has nodes that are not in the lots' index: {listed(unknown)}. Build it on these lots."
+        )
     pairs = np.array([(row[a], row[b]) for a, b in edges if a != b], int).reshape(-1, 2)
     pairs = pairs[~shapely.is_empty(shapes)[pairs].any(axis=1)]
     return merged(table(pairs, np.where(shapely.dwithin(*shapes[pairs.T], snap + 1e-6), "touch", "gap")))

@@ -35,7 +35,9 @@ def crs_of(layer: Layer, given: Any, notices: list[str]) -> CRS:
     if fallback is None and crs is None:
         raise InputError(f"{layer.name} does not say what coordinate system it is in. Give it, as in --crs EPSG:25832.")
     name = (fallback or crs).name
-    raise InputError(f"The coordinates of {layer.name} are too large for degrees ({name}). Give the true one with --crs.")
+    raise InputError(
+        f"The coordinates of {layer.name} are too large for degrees ({name}). Give the true one with --crs."
+    )
 
 
 def _possible(layer: Layer, crs: CRS) -> bool:

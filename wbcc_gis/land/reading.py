@@ -52,7 +52,7 @@ def _read_file(
 ) -> gpd.GeoDataFrame:
     try:
         # Only a copy can lack its .shx here, so the index is never rebuilt beside the user's file.
-        with readable(path, name, notices) as (files, name), gdal_options(SHAPE_RESTORE_SHX="NO") as caught:
+        with readable(path, name, notices) as (files, name), gdal_options() as caught:
             for file in files:
                 if file.suffix.lower() == ".shp" and not side_file(file, ".shx"):
                     with gdal_options(SHAPE_RESTORE_SHX="YES"):
@@ -108,7 +108,7 @@ def _read_shapefile(path: Path, lots: bool, encoding: str | None, notices: list[
     table = side_file(path, ".dbf")
     if lots and not table:
         raise InputError(f"{path.stem}.dbf is missing, and the owners are in it. Put it beside {path.name}.")
-    _check_whole(path, table)
+    _check_whole(path, table, lots)
     frame = read_features(path, path.stem, _as_bytes(path))
     texts = [column for column in frame.columns if pd.api.types.infer_dtype(frame[column]) == "string"]
     words = [*frame.columns, *(word for column in texts for word in frame[column].dropna().unique())]
@@ -151,7 +151,7 @@ def _decodes(data: bytes, encoding: str) -> bool:
     return True
 
 
-def _check_whole(path: Path, table: Path | None) -> None:
+def _check_whole(path: Path, table: Path | None, lots: bool) -> None:
     """GDAL reads a cut-off shapefile without complaint, as lots with no shape or no owner."""
     counts = set()
     for file in filter(None, (path, side_file(path, ".shx"), table)):
@@ -166,5 +166,5 @@ def _check_whole(path: Path, table: Path | None) -> None:
             counts |= set() if file == path else {(promised - 100) // 8}
         if file.stat().st_size < promised:
             raise InputError(f"{file.name} is cut off: it should have {promised:,} bytes. Get a whole copy.")
-    if len(counts) > 1:
+    if lots and len(counts) > 1:
         raise InputError(f"{path.name} and its .dbf have different numbers of lots. Get files that belong together.")

@@ -53,7 +53,9 @@ def read_wishes(
         known = [text(name) for name in names]
         hints = " ".join(f"{name!r} owns no lot.{near(name, known)}" for name in unknown[:8])
         more = f" Nor do {listed(unknown[8:])}." if unknown[8:] else ""
-        raise InputError(f"{where}: {hints}{more} Correct the names, or remove their rows; for accents, try --encoding.")
+        raise InputError(
+            f"{where}: {hints}{more} Correct the names, or remove their rows; for accents, try --encoding."
+        )
     written = (row[column] for row in rows.values() for column in AMOUNTS if column in header)
     mark = mark_in_use(re.sub(r"(?i)\s*[%a-z].*", "", cell) for cell in written if not isinstance(cell, Number))
     wishes: dict[int, Wish] = {}
@@ -106,7 +108,9 @@ def _find_table(
     rows = {}
     for number, row in enumerate(cells[line + 1 :], line + 2):
         if any(key(cell) for cell in row[len(header) :]):
-            raise InputError(f"{where}, row {number} has more cells than the header. Put quotes round a value with a comma.")
+            raise InputError(
+                f"{where}, row {number} has more cells than the header. Put quotes round a value with a comma."
+            )
         if any(key(cell) for cell in row) and row != cells[line]:
             rows[number] = dict(zip(header, [*row, *[""] * len(header)], strict=False))
     return header, rows

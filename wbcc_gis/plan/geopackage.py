@@ -14,12 +14,13 @@ import pandas as pd
 import shapely
 from pyogrio import raw
 
-from ..land.columns import free_name
+from ..land.columns import free_name, text
 from ..land.engines import uses_fiona
 from .styles import styles_table
 
 VERSION = "1.2"  # older QGIS warns about 1.4
-FIONA_TYPES = {"bool": "bool", "int16": "int32", "int32": "int32", "int64": "int64", "datetime64[D]": "date"}
+# fiona writes all values of one Python type in one way, so it has one width of integer.
+FIONA_TYPES = {"b": "bool", "i": "int64", "f": "float", "M": "datetime", "O": "str"}
 UTC = 100  # GDAL's code for the time zone
 
 
@@ -102,6 +103,8 @@ def _storable(column: pd.Series) -> tuple[np.ndarray, np.ndarray, bool]:
 def _as_text(value: object) -> str:
     if isinstance(value, list | tuple | dict | np.ndarray):
         return json.dumps(value, ensure_ascii=False, default=lambda v: v.tolist() if hasattr(v, "tolist") else str(v))
+    if isinstance(value, float):
+        return text(value)
     return value.isoformat() if isinstance(value, datetime.date | datetime.time) else str(value)
 
 
@@ -132,9 +135,11 @@ def _by_fiona(
 
     types, cells = {}, {}
     for column, (values, null, zoned) in columns.items():
-        types[column] = FIONA_TYPES.get(str(values.dtype)) or {"f": "float", "M": "datetime"}.get(values.dtype.kind, "str")
-        plain = np.datetime_as_string(values, timezone="UTC" if zoned else "naive") if values.dtype.kind == "M" else values
-        cells[column] = [None if gone else value for value, gone in zip(plain.tolist(), null, strict=True)]
+        types[column] = "date" if values.dtype == "M8[D]" else FIONA_TYPES[values.dtype.kind]
+        cells[column] = [
+            None if gone else value.replace(tzinfo=datetime.UTC) if zoned else value
+            for value, gone in zip(values.tolist(), null, strict=True)
+        ]
     count = len(next(iter(cells.values()))) if shapes is None else len(shapes)
     outlines = [None] * count if shapes is None else [s.__geo_interface__ if s is not None else None for s in shapes]
     kind = f"3D {kind[:-2]}" if kind and kind.endswith(" Z") else kind

@@ -51,7 +51,9 @@ class Inspection:
         layers = {"links": self.links, **tables.barrier_tables(survey)}
         if len(lonely := land.rows[land.lonely()]):
             shapes = survey.valid[lonely]
-            layers["no_neighbour"] = gpd.GeoDataFrame({"lot_id": survey.ids[lonely]}, geometry=shapes, crs=survey.metres.crs)
+            layers["no_neighbour"] = gpd.GeoDataFrame(
+                {"lot_id": survey.ids[lonely]}, geometry=shapes, crs=survey.metres.crs
+            )
         target = check_target(path, (".gpkg",), overwrite, survey.inputs)
         save(target, lambda file: write_layers(file, layers, ground_styles()), overwrite)
 

@@ -17,7 +17,9 @@ def fragmentation(land: Land, states: list[np.ndarray], snap: float) -> list[dic
     for labels in states:
         block = block_numbers(land, labels) - 1
         area, farmer = np.bincount(block, sizes), labels[np.unique(block, return_index=True)[1]]
-        total, roots, squares = (np.bincount(farmer, values)[np.unique(farmer)] for values in (area, area**0.5, area**2))
+        total, roots, squares = (
+            np.bincount(farmer, values)[np.unique(farmer)] for values in (area, area**0.5, area**2)
+        )
         inner = border[block[pairs[:, 0]] == block[pairs[:, 1]]].sum()
         found.append(
             {

@@ -153,7 +153,9 @@ def labels_in(land: Land, new_owner: pd.Series) -> np.ndarray:
     """The labels in a `new_owner` column that may have been edited."""
     outside = np.setdiff1d(np.arange(len(new_owner)), land.rows)
     given, owners = new_owner.iloc[outside], land.owners.iloc[outside]
-    if moved := [lot for lot, new, old in zip(land.survey.ids[outside], given, owners, strict=True) if key(new) != key(old)]:
+    if moved := [
+        lot for lot, new, old in zip(land.survey.ids[outside], given, owners, strict=True) if key(new) != key(old)
+    ]:
         raise InputError(
             f"Lot {listed(moved)} has no owner or no shape, so it cannot change hands. Set its new_owner back, or "
             "correct the lot layer and consolidate again."

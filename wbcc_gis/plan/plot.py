@@ -32,7 +32,9 @@ def plot_plan(plan: "Plan", axes: Any = None) -> Any:
     for ax, title, state in zip(np.ravel(axes), titles, (plan._before, plan._after), strict=True):
         thin = min(0.3, 200 / problem.m)
         draw(ax, np.delete(survey.valid, land.rows), color=NO_OWNER)
-        draw(ax, survey.valid[land.rows], color=np.array(plan._colours)[state.labels], edgecolor="#0006", linewidth=thin)
+        draw(
+            ax, survey.valid[land.rows], color=np.array(plan._colours)[state.labels], edgecolor="#0006", linewidth=thin
+        )
         draw(ax, blocks_table(land, state.labels).geometry.to_numpy(), facecolor="none", linewidth=2.5 * thin)
         limits = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
         draw(ax, survey.barriers[shapely.get_dimensions(survey.barriers) > 0], color=WATER, linewidth=2)

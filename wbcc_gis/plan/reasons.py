@@ -66,4 +66,6 @@ def _why(land: Land, result: Result, bound: Bound, farmer: int, lots: np.ndarray
             fact = "the separate parts of the land do not match the farmers' intervals any better"
         return f"Impossible for all farmers at once: no valid plan has under {result.blocks.sum()} blocks; {fact}."
     also = f" Some of the blocks are unavoidable: {stranded}." if parts else ""
-    return f"Not found: a plan with fewer blocks may exist. A wider tolerance, --gap or more --effort may find it.{also}"
+    return (
+        f"Not found: a plan with fewer blocks may exist. A wider tolerance, --gap or more --effort may find it.{also}"
+    )

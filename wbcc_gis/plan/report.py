@@ -91,7 +91,9 @@ def _farmers(plan: "Plan", sheet: Sheet) -> list[dict[str, Any]]:
 
     farmers = []
     rows = plan.farmers.to_dict("records")
-    for i, (row, old, new) in enumerate(zip(rows, graphs.members(land.today, p.n), graphs.members(labels, p.n), strict=True)):
+    for i, (row, old, new) in enumerate(
+        zip(rows, graphs.members(land.today, p.n), graphs.members(labels, p.n), strict=True)
+    ):
         kept, given, received = old[labels[old] == i], old[labels[old] != i], new[land.today[new] != i]
         yard = [shapely.Point(p.anchors[i])] if p.anchored[i] else []
         balances = [_balance(name, label, row) for name, label in zip(land.balances, balance_labels(land), strict=True)]

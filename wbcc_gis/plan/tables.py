@@ -109,7 +109,12 @@ def farmers_table(land: Land, before: Result, after: Result) -> pd.DataFrame:
         columns |= {f"{label}_min": lower[:, k], f"{label}_max": upper[:, k]}
     for when, state in states.items():
         columns[f"lots_{when}"] = np.bincount(state.labels, minlength=p.n)
-    columns |= {"blocks_before": before.blocks, "blocks": after.blocks, "cost_before": before.costs, "cost": after.costs}
+    columns |= {
+        "blocks_before": before.blocks,
+        "blocks": after.blocks,
+        "cost_before": before.costs,
+        "cost": after.costs,
+    }
     columns |= {f"distance_{when}": mean_distances(land, state.labels) for when, state in states.items()}
     kept = np.bincount(land.today, p.sizes * (land.today == after.labels), p.n)
     return pd.DataFrame(columns | {"land_kept_percent": 100 * (kept / columns[f"{AREA}_before"])})

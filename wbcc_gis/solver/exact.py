@@ -127,7 +127,9 @@ def _flat(table: np.ndarray) -> np.ndarray:
     return table.reshape(-1, 1)
 
 
-def exact(problem: Problem, seed: int, effort: float, threads: int, watch: Watch) -> tuple[np.ndarray, int, float | None]:
+def exact(
+    problem: Problem, seed: int, effort: float, threads: int, watch: Watch
+) -> tuple[np.ndarray, int, float | None]:
     """The search's plan is the one to beat, so there is a good answer even if the proof runs out of time."""
     if problem.m**2 * problem.n > MOST_CHOICES:
         raise InputError(
@@ -141,7 +143,9 @@ def exact(problem: Problem, seed: int, effort: float, threads: int, watch: Watch
     return start if labels is None else labels, blocks, gap
 
 
-def prove(problem: Problem, start: np.ndarray | None, seed: int, watch: Watch) -> tuple[np.ndarray | None, int, float | None]:
+def prove(
+    problem: Problem, start: np.ndarray | None, seed: int, watch: Watch
+) -> tuple[np.ndarray | None, int, float | None]:
     """The best valid labels, if any; a proven floor under the blocks; and the gap in cost, if there is a plan."""
 
     def better(old: np.ndarray | None, new: np.ndarray | None) -> np.ndarray | None:

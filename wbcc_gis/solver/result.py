@@ -53,7 +53,9 @@ def check(problem: Problem, labels: np.ndarray) -> Result:
     sites, costs = sites_and_costs(problem, labels, problem.stretched(problem.points))
     weights, blocks = graphs.totals(labels, problem.weights, problem.n), problem.blocks(labels)
     freedom = problem.d * max(1, problem.m - np.count_nonzero(blocks))
-    broken = _outside_intervals(problem, weights) + _wrong_blocks(problem, blocks) + _wrong_points(problem, labels, held)
+    broken = (
+        _outside_intervals(problem, weights) + _wrong_blocks(problem, blocks) + _wrong_points(problem, labels, held)
+    )
     return Result(labels, sites, weights, blocks, costs, float(np.sqrt(costs.sum() / freedom)), broken)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...compiled import on_compile
 from ..problem import Problem
 from ..watch import Watch
-from .attempts import Attempt
+from .attempts import Aim, Attempt
 from .carve import carve
 from .crew import Crew
 from .draft import Draft, Ground
@@ -39,7 +39,9 @@ def search(
             return race.labels
         watch.begin("Handing lots back")
         most_cost = cost * (1 + allowance + 1e-12)
-        known = [Draft(ground, ground.lawful(labels)) for labels in (problem.today, problem.start) if labels is not None]
+        known = [
+            Draft(ground, ground.lawful(labels)) for labels in (problem.today, problem.start) if labels is not None
+        ]
         as_good = (draft for draft in known if draft.rank <= (0, blocks, most_cost))
         draft = next(as_good, None) or Draft(ground, race.labels)
         if (draft.labels == problem.today).all():
@@ -52,4 +54,4 @@ def _compile() -> None:
     ground = Ground(Problem([0, 1], [1, 1], np.ones((2, 2)), [1, 1], [1, 1]))
     halt = np.ones(1, np.bool_)
     carve(ground.tables, 1, np.zeros(1, np.uint64), halt)
-    Attempt(Draft(ground, np.arange(2)), [0, 1], False, 0).run(halt)
+    Attempt(Draft(ground, np.arange(2)), [0, 1], Aim.SCRAPS, 0).run(halt)

@@ -9,8 +9,25 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiled import compiled_inline, compiled_step
-from .blocks import Walk, add_block, add_cut_off, blocks_beside, hope, name_blocks, new_walk
-from .tables import ANY_BREACH, COUNT, FIRST_AXIS, SQUARE, TRIFLE, BLOCKS, COST, EXCESS, Tables, add_lot, below, excess_of, off_centre, random, spread_of
+from .blocks import Walk, add_block, add_cut_off, blocks_beside, hope, new_walk
+from .tables import (
+    ANY_BREACH,
+    BLOCKS,
+    COST,
+    COUNT,
+    EXCESS,
+    FIRST_AXIS,
+    SQUARE,
+    TRIFLE,
+    Tables,
+    add_lot,
+    below,
+    excess_of,
+    number_blocks,
+    off_centre,
+    random,
+    spread_of,
+)
 
 LOT, BRANCH, BLOCK = range(3)  # what goes with a lot: nothing, the lots that it would cut off, or its whole block
 PATIENCE = 24  # lots that a walk may visit; now and then it has no limit
@@ -26,18 +43,19 @@ class Heat(NamedTuple):
     first_block: float
     last_block: float
     far: float  # the share of moves that take no notice of borders
+    whole: float  # the share of a split farmer's moves that take a whole block
     reward: float  # the cost that a unit of land left with its owner is worth
 
 
 class State(NamedTuple):
     labels: np.ndarray
     allowed: np.ndarray  # (lots, farmers)
+    free: np.ndarray  # the lots that moves are proposed for
     sums: np.ndarray  # by farmer
     blocks: np.ndarray
     excess: np.ndarray
     cost: np.ndarray
     fine: np.ndarray
-    urgency: np.ndarray  # a little over 1 for a farmer whose blocks should rather be someone else's
     trial_sums: np.ndarray  # equal to `sums` and `blocks`, except while a move is tried
     trial_blocks: np.ndarray
     moving: np.ndarray  # the lots of that move, and who had them
@@ -60,9 +78,9 @@ def anneal(
     t: Tables,
     labels: np.ndarray,
     allowed: np.ndarray,
+    free: np.ndarray,
     blocks: np.ndarray,
     fine: np.ndarray,
-    urgency: np.ndarray,
     heat: Heat,
     to_beat: np.ndarray,
     dice: np.ndarray,
@@ -76,12 +94,14 @@ def anneal(
     borders, starts = np.zeros((len(t.indices) + 1, 4), np.int32), np.zeros(farmers**2 + 2, np.int32)
     blocks, best = blocks.astype(np.int64), np.full(3, np.inf)
     s = State(
-        labels.copy(), allowed, sums, blocks, excess, cost, fine, urgency, trial_sums, blocks.copy(), moving, giver,
+        labels.copy(), allowed, free, sums, blocks, excess, cost, fine, trial_sums, blocks.copy(), moving, giver,
         names, borders, starts, site_costs, labels.copy(), best, dice,
     )  # fmt: skip
     walk = new_walk(lots)
     _run(t, s, walk, heat, to_beat, halt)
-    return s.best_labels, heat.sweeps * steps_per_sweep.py_func(lots) + int(walk.counts[2]) // 3
+    return s.best_labels, heat.sweeps * (steps_per_sweep.py_func(len(free)) + (lots - len(free)) // 5) + int(
+        walk.counts[2]
+    ) // 3
 
 
 @compiled_step
@@ -102,8 +122,12 @@ def _run(t: Tables, s: State, walk: Walk, heat: Heat, to_beat: np.ndarray, halt:
             change = 1 + 2 * pace if s.excess[farmer] else 1 - 0.5 * pace * (1 - age)
             s.fine[farmer] = min(1e7, s.fine[farmer] * change)
         _list_borders(t, s)
-        name_blocks(t, s.labels, s.blocks, s.names, s.moving)
-        for step in range(steps_per_sweep(lots)):
+        blocks = 0
+        for farmer in range(farmers):
+            blocks = max(blocks, s.blocks[farmer])
+        if blocks > 1:
+            number_blocks(t.indptr, t.indices, s.labels, s.names, s.moving)
+        for step in range(steps_per_sweep(len(s.free))):
             if _try_a_move(t, s, walk, heat, per_cost, per_block) or step == 0:
                 _remember(t, s, to_beat, age > 0.3)
 
@@ -111,11 +135,10 @@ def _run(t: Tables, s: State, walk: Walk, heat: Heat, to_beat: np.ndarray, halt:
 @compiled_inline
 def _list_borders(t: Tables, s: State) -> None:
     """List who could take which lot across a border. Moves during a sweep make some entries stale, harmlessly."""
-    lots, farmers = s.allowed.shape
-    starts, count = s.border_starts, 0
+    farmers, starts, count = len(s.blocks), s.border_starts, 0
     for pair in range(len(starts)):
         starts[pair] = 0
-    for lot in range(lots):
+    for lot in s.free:
         giver = last = s.labels[lot]
         for e in range(t.indptr[lot], t.indptr[lot + 1]):
             taker = s.labels[np.uint32(t.indices[np.uint32(e)])]
@@ -135,18 +158,18 @@ def _list_borders(t: Tables, s: State) -> None:
 @compiled_inline
 def _propose(s: State, far: float) -> tuple[int, int, int]:
     """A lot, its taker, and a lot that the giver gets in return, or −1."""
-    lots, farmers = s.allowed.shape
+    lots, farmers = len(s.free), len(s.blocks)
     borders, kind = s.border_starts[farmers * farmers], random(s.dice)
     if borders == 0 or random(s.dice) < far:
-        lot = below(s.dice, lots)
-        if kind < 0.25:
-            return lot, below(s.dice, farmers), -1
-        back = below(s.dice, lots) if kind < 0.45 else min(lots - 1, max(0, lot + below(s.dice, 13) - 6))
         if kind < 0.8 or borders == 0:
-            return lot, s.labels[back], back
+            at = below(s.dice, lots)
+            if kind < 0.25:
+                return s.free[at], below(s.dice, farmers), -1
+            back = s.free[below(s.dice, lots) if kind < 0.45 else min(lots - 1, max(0, at + below(s.dice, 13) - 6))]
+            return s.free[at], s.labels[back], back
         entry = below(s.dice, borders)  # a lot goes to a neighbour, and its giver takes one like it elsewhere
         lot = s.borders[entry, 0]
-        return lot, s.borders[entry, 1], min(lots - 1, max(0, lot + below(s.dice, 13) - 6))
+        return lot, s.borders[entry, 1], min(len(s.labels) - 1, max(0, lot + below(s.dice, 13) - 6))
     entry = below(s.dice, borders)
     lot, taker = s.borders[entry, 0], s.borders[entry, 1]
     if kind < 0.65:
@@ -167,7 +190,7 @@ def _try_a_move(t: Tables, s: State, walk: Walk, heat: Heat, per_cost: float, pe
     legs, involved = 1 + (back >= 0), (np.int64(giver), np.int64(taker), np.int64(third))
     count = 2 + (third != taker)
     bearable, kind = -np.log(1 - random(s.dice)), random(s.dice)
-    whole = kind < 0.004 or (kind < 0.04 and s.blocks[giver] > 1)
+    whole = kind < heat.whole * (1 if s.blocks[giver] > 1 else 0.2)
 
     if not whole:  # most moves fail on a hopeful guess at their blocks, which needs no walk
         change = 0.0
@@ -178,7 +201,7 @@ def _try_a_move(t: Tables, s: State, walk: Walk, heat: Heat, per_cost: float, pe
             return False
         for leg in range(legs):
             one, source, target = (lot, giver, taker) if leg == 0 else (back, third, giver)
-            change += per_block * hope(t, s.labels, s.names, one, source, target)
+            change += per_block * hope(t, s.labels, s.names, one, source, target, s.blocks[target])
         if change > bearable:
             return False
 
@@ -290,7 +313,7 @@ def _change(t: Tables, s: State, who: tuple, count: int, per_cost: float, per_bl
     for k in range(count):
         farmer = who[k]
         change += per_cost * (_cost(t, s.trial_sums, farmer, reward) - s.cost[farmer])
-        change += per_block * s.urgency[farmer] * (s.trial_blocks[farmer] - s.blocks[farmer])
+        change += per_block * (s.trial_blocks[farmer] - s.blocks[farmer])
         change += s.fine[farmer] * (excess_of(t, s.trial_sums, farmer, s.trial_blocks[farmer]) - s.excess[farmer])
     return change
 
@@ -311,7 +334,7 @@ def _remember(t: Tables, s: State, to_beat: np.ndarray, settled: bool) -> None:
     excess = blocks = cost = 0.0
     for farmer in range(farmers):
         excess += s.excess[farmer]
-        blocks += s.urgency[farmer] * s.blocks[farmer]
+        blocks += s.blocks[farmer]
         cost += s.cost[farmer]
     if not (settled or lots <= FEW_LOTS or (excess, blocks) < (to_beat[EXCESS], to_beat[BLOCKS])):
         return

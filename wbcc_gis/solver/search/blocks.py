@@ -105,31 +105,12 @@ def add_block(t: Tables, labels: np.ndarray, moving: np.ndarray, at: int, giver:
 
 
 @compiled_inline
-def hope(t: Tables, labels: np.ndarray, names: np.ndarray, lot: int, giver: int, taker: int) -> int:
-    """A guess at the change in blocks that errs low, from a lot's neighbours and the names of their blocks."""
+def hope(t: Tables, labels: np.ndarray, names: np.ndarray, lot: int, giver: int, taker: int, blocks: int) -> int:
+    """A guess at the change in blocks that errs low, from a lot's neighbours and the names of the taker's blocks."""
     alone, met, name = 1, 0, -1
     for e in range(t.indptr[lot], t.indptr[lot + 1]):
         other = np.uint32(t.indices[np.uint32(e)])
         alone &= labels[other] != giver
         if labels[other] == taker and (met == 0 or names[other] != name):
             met, name = met + 1, names[other]
-    return 1 - met - alone
-
-
-@compiled_inline
-def name_blocks(t: Tables, labels: np.ndarray, blocks: np.ndarray, names: np.ndarray, stack: np.ndarray) -> None:
-    """Give each block of a farmer its own name. For a farmer in one block it is 0."""
-    for lot in range(len(labels)):
-        names[lot] = 0
-    for lot in range(len(labels)):
-        if blocks[labels[lot]] == 1 or names[lot]:
-            continue
-        names[lot], stack[0], top = lot + 1, lot, 1
-        while top:
-            top -= 1
-            here = stack[top]
-            for e in range(t.indptr[here], t.indptr[here + 1]):
-                other = t.indices[e]
-                if labels[other] == labels[lot] and not names[other]:
-                    names[other], stack[top] = lot + 1, other
-                    top += 1
+    return 1 - min(met, blocks) - alone

@@ -8,7 +8,7 @@ balanced; annealing does the rest.
 import numpy as np
 
 from ...compiled import compiled, compiled_inline, compiled_step
-from .tables import COUNT, FIRST_AXIS, SQUARE, Tables, below, links_among, random
+from .tables import COUNT, FIRST_AXIS, SQUARE, Tables, below, links_among, number_blocks, random
 
 SNUG = 0.8  # of the tolerance: a part filled more tightly is hard to divide among several farmers
 MANY_PARTS = 64  # beyond this, halve the land before looking for parts to fill
@@ -54,7 +54,13 @@ def _gather(items: np.ndarray, chosen: np.ndarray) -> int:
 
 @compiled
 def _halve(
-    t: Tables, lots: np.ndarray, farmers: np.ndarray, indptr: np.ndarray, indices: np.ndarray, tries: int, dice: np.ndarray
+    t: Tables,
+    lots: np.ndarray,
+    farmers: np.ndarray,
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    tries: int,
+    dice: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Mark the lots and the farmers of one side."""
     m, n, d, width = len(lots), len(farmers), t.homes.shape[1], t.rows.shape[1]
@@ -63,7 +69,7 @@ def _halve(
     part, order, joined = np.zeros(m, np.int32), np.zeros(m, np.int32), np.zeros(m, np.int32)
     heap, ranking = np.zeros(max(m, n), np.int32), np.zeros(n, np.int32)
     keys, needs = np.zeros(max(m, n)), np.zeros((4, t.lower.shape[1] - 1))
-    parts = _number_parts(indptr, indices, part, order)
+    parts = number_blocks(indptr, indices, lot_side, part, order)  # no lot has a side yet
     part_sums, sums, sides = np.zeros((parts + 1, width)), np.zeros((m, width)), np.zeros((m, width))
     whole, main = part_sums[parts], 0
     for k in range(m):
@@ -128,26 +134,6 @@ def _halve(
             for k in range(n):
                 farmer_side[k] = chosen[k]
     return lot_side, farmer_side
-
-
-@compiled_step
-def _number_parts(indptr: np.ndarray, indices: np.ndarray, part: np.ndarray, stack: np.ndarray) -> int:
-    for lot in range(len(part)):
-        part[lot] = -1
-    parts = 0
-    for lot in range(len(part)):
-        if part[lot] >= 0:
-            continue
-        part[lot], stack[0], top = parts, lot, 1
-        while top:
-            top -= 1
-            here = stack[top]
-            for e in range(indptr[here], indptr[here + 1]):
-                if part[indices[e]] < 0:
-                    part[indices[e]], stack[top] = parts, indices[e]
-                    top += 1
-        parts += 1
-    return parts
 
 
 # numba's own sort and heap would double the time that the first run spends compiling.

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from .. import graphs
 from ..problem import ROUNDING, Problem
-from .tables import BLOCKS, COST, EXCESS, Tables, links_among, scores_of
+from .tables import BLOCKS, COST, EXCESS, Tables, links_among, number_blocks, scores_of
 
 
 @dataclass
@@ -21,6 +21,19 @@ class Group:
     lots: np.ndarray
     labels: np.ndarray
     tables: Tables
+
+    def blocks(self) -> np.ndarray:
+        block, stack = np.zeros((2, len(self.lots)), np.int32)
+        number_blocks(self.tables.indptr, self.tables.indices, self.labels, block, stack)
+        return block
+
+    def edges(self, small: int) -> np.ndarray:
+        """The lots on a border between two of these farmers, or in a block of no more than `small` lots."""
+        t, block = self.tables, self.blocks()
+        lot, other = np.arange(len(block)).repeat(np.diff(t.indptr)), t.indices[: t.indptr[-1]]
+        chosen = np.bincount(block)[block] <= small
+        chosen[lot[block[lot] != block[other]]] = True
+        return np.flatnonzero(chosen)
 
 
 class Ground:
@@ -112,6 +125,7 @@ class Draft:
         self.failures = np.zeros(ground.problem.n)  # tries in a row that mended nothing for this farmer
         self.spare_blocks = np.array([self._spare_blocks(farmer) for farmer in range(ground.problem.n)])
         self.rims: dict[int, np.ndarray] = {}
+        self.known_sizes: dict[int, np.ndarray] = {}
 
     @property
     def rank(self) -> tuple[float, int, float]:
@@ -136,6 +150,12 @@ class Draft:
             self.rims[farmer] = lots[self.labels[lots] != farmer]
         return self.rims[farmer]
 
+    def block_sizes(self, farmer: int) -> np.ndarray:
+        if farmer not in self.known_sizes:
+            group = self.group([farmer])
+            self.known_sizes[farmer] = np.bincount(group.blocks(), self.ground.problem.weights[group.lots, 0], 1)
+        return self.known_sizes[farmer]
+
     def group(self, farmers: Sequence[int]) -> Group:
         return self.ground.group(np.array(farmers), [self.held[farmer] for farmer in farmers])
 
@@ -145,3 +165,4 @@ class Draft:
             self.held[farmer] = group.lots[held]
             self.spare_blocks[farmer] = self._spare_blocks(farmer)
             self.rims.pop(farmer, None)
+            self.known_sizes.pop(farmer, None)

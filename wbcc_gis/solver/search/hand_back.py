@@ -9,9 +9,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, min_weight_full_bipartite_matching
 
 from .. import graphs
-from .attempts import Attempt, choose
+from .attempts import Aim, Attempt
 from .crew import Crew, adopt
 from .draft import Draft, Group
+from .groups import choose, round_size
 from .tables import BLOCKS, COST, EXCESS, KEPT, scores_of
 
 GRACE = 0.4  # seconds that handing back may take after the time limit or a stop
@@ -98,9 +99,9 @@ class HandBack:
             return True
 
         while crew.work < first + steps and fair and not crew.watch.over():
-            attempts = choose(self.draft, max(16, min(256, p.n // 12)), False, rng)
+            attempts = choose(self.draft, round_size(self.draft), 0.0, rng)
             for attempt in attempts:
-                attempt.reward = fair * 0.1 * 40 ** ((crew.work - first) / steps)
+                attempt.aim, attempt.reward = Aim.KEEP, fair * 0.1 * 40 ** ((crew.work - first) / steps)
             crew.run(attempts)
             adopt(sorted(attempts, key=lambda a: a.change[COST] - a.reward * a.change[KEPT]), good)
 

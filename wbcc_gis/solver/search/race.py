@@ -4,18 +4,20 @@ from random import Random
 
 import numpy as np
 
-from .attempts import Attempt, P, choose
+from .attempts import Attempt
 from .crew import Crew, adopt
 from .draft import Draft, Ground
+from .groups import choose, round_size
+from .starts import MANY_LOTS
 from .tables import BLOCKS, COST, EXCESS
 
-LOG = []
-WANDER_UNTIL = 0.85  # of the effort: until then a group may get a little dearer, to get out of a rut
+RACE_UNTIL, MEND_UNTIL = 0.45, 0.72  # shares of the effort
+WANDER_UNTIL = 0.88  # until then a group may get a little dearer, to get out of a rut
 
 
 def steps_for(lots: int, effort: float) -> float:
     """Work is counted in annealing steps and not in seconds, so that a plan can be repeated on any machine."""
-    return effort * P["budget"] * max(2e6, 120e6 * (lots / 300) ** (0.6 if lots > 300 else 1.2))
+    return effort * max(2e6, 110e6 * (lots / 300) ** (0.3 if lots > 300 else 1.1) + 9e3 * lots)
 
 
 class Race:
@@ -45,8 +47,9 @@ class Race:
         for draft in drafts:
             self.note(draft)
         heats = max(1, (len(drafts) - 1).bit_length())
+        race_until = RACE_UNTIL if self.ground.problem.m < MANY_LOTS else 0.04
         for heat in range(1, heats + 1):
-            self._improve(drafts, 0.6 * heat / heats if len(drafts) > 1 else 0)
+            self._improve(drafts, race_until * heat / heats)
             drafts = sorted(drafts, key=lambda draft: draft.rank)[: (len(drafts) + 1) // 2]
         self._improve(drafts, WANDER_UNTIL)
         self._improve([Draft(self.ground, self.labels)], 1.0)
@@ -57,32 +60,22 @@ class Race:
         return self.crew.work - self.improved_at > self.budget * (0.3 if settled else 0.7)
 
     def _improve(self, drafts: list[Draft], until: float) -> None:
-        each = max(16 // len(drafts), min(256, self.ground.problem.n // 12))
         while self.age < until and not self._stalled() and not self.crew.watch.over():
-            attempts = [a for draft in drafts for a in choose(draft, each, draft.rank[1] > self.bound, self.rng)]
-            for attempt in attempts:
-                attempt.restless = attempt.mending and self.age < P["until"]
+            attempts = []
+            for draft in drafts:
+                mending = 0.0 if draft.rank[1] <= self.bound else 0.8 if self.age < MEND_UNTIL else 0.15
+                attempts += choose(draft, round_size(draft, len(drafts)), mending, self.rng)
             self.crew.run(attempts)
             for attempt in attempts:
                 if attempt.mending:
                     mended = attempt.change[EXCESS] < -1e-9 or (attempt.change[EXCESS] == 0 > attempt.change[BLOCKS])
                     failures, farmer = attempt.draft.failures, attempt.farmers[0]
                     failures[farmer] = 0 if mended else failures[farmer] + 1
-            if P.get("log"):
-                LOG.extend((self.age, a.mending, len(a.farmers), a.work, a.change, a.info) for a in attempts if hasattr(a, "info"))
             adopt(sorted(attempts, key=lambda attempt: tuple(attempt.change)), self._acceptable)
             for draft in drafts:
                 self.note(draft)
-                draft.failures[draft.spare_blocks == 0] *= P.get("decay", 0.9)
             self.crew.watch.fraction = self.age
 
     def _acceptable(self, attempt: Attempt) -> bool:
-        slack = P["slack"] * max(0.0, 1 - self.age / WANDER_UNTIL) * self.rng.expovariate(1)
-        if attempt.mending:
-            slack *= P.get("mslack", 4)
-        if attempt.change[EXCESS] == attempt.change[BLOCKS] == 0 and attempt.shift:
-            return attempt.shift < 0
-        return tuple(attempt.change[:KEPT_]) <= (0, 0, slack * attempt.scores[:, COST].sum())
-
-
-KEPT_ = 3
+        slack = (0.04 if attempt.mending else 0.01) * max(0.0, 1 - self.age / WANDER_UNTIL) * self.rng.expovariate(1)
+        return tuple(attempt.change[[EXCESS, BLOCKS, COST]]) <= (0, 0, slack * attempt.scores[:, COST].sum())

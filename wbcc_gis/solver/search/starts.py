@@ -6,10 +6,11 @@ from random import Random
 import numpy as np
 
 from ..growth import grow
-from .attempts import P
 from .carve import carve
 from .crew import Crew
 from .draft import Draft, Ground
+
+MANY_LOTS = 5_000  # from here on, luck evens out within one draft, and a race would only split the effort
 
 
 def carved(ground: Ground, seed: int, halt: np.ndarray) -> np.ndarray:
@@ -32,7 +33,7 @@ def starts(ground: Ground, crew: Crew, rng: Random) -> list[Draft]:
     """Today's holdings, which are usually valid, and fresh layouts, which are compact but need mending."""
     problem = ground.problem
     given = [labels for labels in (problem.start, problem.today) if labels is not None]
-    count = P["chains"] if problem.m < 5_000 else 2
+    count = 4 if problem.m < MANY_LOTS else 2
     layouts = crew.each(partial(carved, ground, rng.getrandbits(63), crew.watch.halt) for _ in range(count - 1))
     first = given[0] if given else grown(ground, rng)
     return [Draft(ground, ground.lawful(labels)) for labels in (first, *layouts)]

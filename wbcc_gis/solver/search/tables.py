@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled import compiled, compiled_inline
+from ...compiled import compiled, compiled_inline, compiled_step
 
 COUNT, SQUARE, FIRST_AXIS = 0, 1, 2
 EXCESS, BLOCKS, COST, KEPT = range(4)  # the columns of a score
@@ -90,26 +90,42 @@ def off_centre(t: Tables, sums: np.ndarray, farmer: int, lot: int) -> float:
     return square * sums[farmer, COUNT]
 
 
+@compiled_step
+def number_blocks(
+    indptr: np.ndarray, indices: np.ndarray, labels: np.ndarray, block: np.ndarray, stack: np.ndarray
+) -> int:
+    """Number the connected pieces of lots with one label, in the order of their first lots. Returns how many."""
+    for lot in range(len(labels)):
+        block[lot] = -1
+    blocks = 0
+    for lot in range(len(labels)):
+        if block[lot] >= 0:
+            continue
+        block[lot], stack[0], top = blocks, lot, 1
+        while top:
+            top -= 1
+            here = stack[top]
+            for e in range(indptr[here], indptr[here + 1]):
+                other = np.uint32(indices[np.uint32(e)])
+                if block[other] < 0 and labels[other] == labels[lot]:
+                    block[other], stack[top] = blocks, other
+                    top += 1
+        blocks += 1
+    return blocks
+
+
 @compiled
 def scores_of(t: Tables, labels: np.ndarray) -> np.ndarray:
     """Each farmer's excess, blocks, cost and land kept, from scratch."""
     lots, farmers = len(labels), len(t.lower)
     sums, scores = np.zeros((farmers, t.rows.shape[1])), np.zeros((farmers, 4))
-    seen, stack = np.zeros(lots, np.int32), np.zeros(lots, np.int32)
+    block, stack, counted = np.zeros(lots, np.int32), np.zeros(lots, np.int32), 0
+    number_blocks(t.indptr, t.indices, labels, block, stack)
     for lot in range(lots):
         add_lot(t, sums, labels[lot], lot, 1.0)
-        if seen[lot]:
-            continue
-        scores[labels[lot], BLOCKS] += 1
-        seen[lot], stack[0], top = 1, lot, 1
-        while top:
-            top -= 1
-            here = stack[top]
-            for e in range(t.indptr[here], t.indptr[here + 1]):
-                other = t.indices[e]
-                if not seen[other] and labels[other] == labels[lot]:
-                    seen[other], stack[top] = 1, other
-                    top += 1
+        if block[lot] == counted:
+            scores[labels[lot], BLOCKS] += 1
+            counted += 1
     for farmer in range(farmers):
         scores[farmer, COST] = np.inf if scores[farmer, BLOCKS] else 0.0
     for lot in range(lots):

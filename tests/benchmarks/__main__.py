@@ -1,0 +1,21 @@
+"""Benchmarks: python -m tests.benchmarks [methods|scale|neighbours|paper] [--cases FOLDER] [--seeds N]
+
+With no name, `methods` runs. A folder of real cases has a cases.toml whose keys follow the flags of `consolidate`.
+Peak memory needs Linux or macOS.
+"""
+
+import argparse
+from pathlib import Path
+
+from . import methods, paper, scale
+
+SUITES = {"methods": methods.main, "scale": scale.main, "neighbours": scale.neighbours, "paper": paper.main}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("suite", nargs="?", choices=SUITES, default="methods")
+    parser.add_argument("--cases", type=Path, help="a folder of real cases, to run beside the generated ones")
+    parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--pictures", type=Path, help="a folder for the pictures of `paper`")
+    options = parser.parse_args()
+    SUITES[options.suite](options)

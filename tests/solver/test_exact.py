@@ -1,0 +1,70 @@
+from itertools import product
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from tests.benchmarks.layers import funnel
+from tests.solver.problems import random_problem
+from wbcc_gis import InputError
+from wbcc_gis.solver import Problem, solve
+from wbcc_gis.solver.bound import lower_bound
+from wbcc_gis.solver.exact import prove
+from wbcc_gis.solver.result import check
+from wbcc_gis.solver.watch import Watch
+
+
+def proven(problem):
+    """The model alone, with no help from the search."""
+    labels, blocks, gap = prove(problem, None, 0, Watch())
+    result = check(problem, labels)
+    assert result.valid
+    assert (blocks, gap) == (result.blocks.sum(), 0)
+    return result
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_exact_agrees_with_brute_force(seed):
+    problem = random_problem(seed, 7, 3, limits=seed >= 6)
+    every = np.array(list(product(range(3), repeat=7)))
+    held = np.stack([(every == farmer) @ problem.weights for farmer in range(3)], axis=1)
+    balanced = every[((held >= problem.lower) & (held <= problem.upper)).all(axis=(1, 2))]
+    blocks, cost = min((r.blocks.sum(), r.cost) for labels in balanced if (r := check(problem, labels)).valid)
+    result = proven(problem)
+    assert (result.blocks.sum(), result.cost) == (blocks, pytest.approx(cost))
+    assert lower_bound(problem).blocks <= blocks
+
+
+def test_search_and_the_bound_against_a_hundred_proofs():
+    matches = beyond_farmers = 0
+    for seed in range(100):
+        problem = random_problem(seed, 10 + seed % 5, 2 + seed % 3, limits=seed % 4 == 3)
+        best, found = proven(problem), solve(problem)
+        assert found.valid
+        assert found.blocks_lower_bound <= best.blocks.sum() <= found.blocks.sum()
+        matches += found.blocks.sum() == best.blocks.sum() and found.cost <= 1.01 * best.cost
+        beyond_farmers += found.blocks_lower_bound > problem.n
+    print(f"search matches {matches} of 100 proofs")
+    assert matches >= 95
+    assert beyond_farmers >= 20
+
+
+@pytest.mark.parametrize(
+    ("parts", "farmers", "bound"),
+    [([6], [3, 3], 2), ([3, 3], [3, 3], 2), ([4, 2], [3, 3], 3), ([6, 1, 1], [4, 4], 4), ([5, 5, 2], [4, 4, 4], 5)],
+)
+def test_the_bound_uses_parts_and_intervals(parts, farmers, bound):
+    graph = nx.disjoint_union_all(map(nx.path_graph, parts))
+    assert lower_bound(Problem(np.arange(len(graph)), np.ones(len(graph)), graph, farmers, farmers)).blocks == bound
+
+
+def test_exact_reports_its_gap_at_the_time_limit():
+    result = solve(random_problem(3, 90, 8), "exact", time_limit=3, effort=0.1)
+    assert result.valid
+    assert result.timed_out
+    assert 0 < result.gap <= 1
+
+
+def test_exact_refuses_a_large_problem():
+    with pytest.raises(InputError, match="small problems"):
+        solve(funnel(1), "exact")
