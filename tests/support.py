@@ -4,7 +4,7 @@ import json
 import os
 import subprocess
 import sys
-from itertools import combinations
+from itertools import combinations, pairwise
 from pathlib import Path
 
 import geopandas as gpd
@@ -74,7 +74,7 @@ def random_lots(seed, farmers=5, rows=5):
     shapes = []
     for row in range(rows):
         cuts = np.cumsum(rng.integers(2, 9, 9)) * 10
-        shapes += [shapely.box(a, 60 * row, b, 60 * row + 60) for a, b in zip(cuts, cuts[1:], strict=False)]
+        shapes += [shapely.box(a, 60 * row, b, 60 * row + 60) for a, b in pairwise(cuts)]
     shapes = [shape for shape in shapes if rng.random() > 0.08]
     farmer = [f"f{k}" if rng.random() > 0.05 else None for k in rng.integers(0, farmers, len(shapes))]
     soil = shapely.area(shapes) * rng.choice([0, 2, 3, 4], len(shapes), p=[0.1, 0.3, 0.3, 0.3])

@@ -13,7 +13,7 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def _compile(function: Function, **options: bool) -> Any:
+def _compile(function: Function, **options: Any) -> Any:
     build = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
     try:
         dispatcher = build(function)  # cached beside the source or, if that is read-only, in the user's cache folder

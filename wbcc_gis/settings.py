@@ -118,7 +118,8 @@ def _checked(name: str, value: Any, kind: type) -> Any:
 
 def _checked_number(name: str, value: Any, kind: type) -> Any:
     above_zero = name in ("effort", "time_limit", "threads")
-    if isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 2**63 and math.isfinite(value):
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if is_number and abs(value) < 2**63 and math.isfinite(value):
         number = kind(value)
         if number == value and (number > 0 if above_zero else number >= 0):
             return number

@@ -24,7 +24,8 @@ DOWNLOAD = (
 PACKAGES = 50  # about as many as pip fetches; only for the progress bar
 WARM_UP = (
     "from wbcc_gis import consolidate; import geopandas, shapely; "
-    "lots = geopandas.GeoDataFrame({'owner': [1, 2, 1]}, geometry=[shapely.box(k, 0, k + 1, 9) for k in range(3)], crs=3857); "
+    "shapes = [shapely.box(k, 0, k + 1, 9) for k in range(3)]; "
+    "lots = geopandas.GeoDataFrame({'owner': [1, 2, 1]}, geometry=shapes, crs=3857); "
     "consolidate(lots, 'owner', gap=1, effort=0.01)"
 )
 BROKEN = re.compile(
@@ -101,16 +102,16 @@ class Engine:
         if child.run(command, hear, abort, self.pip_environment, merge=True)[0]:
             reason = next((line for line in reversed(said) if "error" in line.lower()), "".join(said[-1:]))
             raise Failure(
-                f"The engine could not be installed ({reason.strip()[:300]}). Check the network, the proxy and the free "
-                "disk space, and try again. With no network, choose an existing environment under Engine."
+                f"The engine could not be installed ({reason.strip()[:300]}). Check the network, the proxy and the "
+                "free disk space, and try again. With no network, choose an existing environment under Engine."
             )
 
     def run(self, words: Sequence[str], folder: Path, feedback: Feedback) -> dict[str, Any]:
         """Run a `wbcc-gis` command in a scratch folder, and return its summary."""
         if self.state == "missing":
             raise Failure(
-                "The engine is not installed. Open Vector > Land Consolidation > Consolidate Lots, and install it under "
-                "Engine. Or set WBCC_GIS_PYTHON to an environment that has wbcc-gis."
+                "The engine is not installed. Open Vector > Land Consolidation > Consolidate Lots, and install it "
+                "under Engine. Or set WBCC_GIS_PYTHON to an environment that has wbcc-gis."
             )
         if self.state == "outdated":
             self.install(feedback)
@@ -144,8 +145,8 @@ class Engine:
         if status in (1, 2) and "Error: " in message and "Traceback" not in message:
             raise Failure(message.split("Error: ", 1)[1])
         raise Failure(
-            f"The engine ended unexpectedly (exit status {status}). Your layers are as they were. It may have run out of "
-            f"memory: try again, and if it happens again, reinstall it under Engine. {''.join(said[-1:])}".strip()
+            f"The engine ended unexpectedly (exit status {status}). Your layers are as they were. It may have run out "
+            f"of memory: try again, and if it happens again, reinstall it under Engine. {''.join(said[-1:])}".strip()
         )
 
     def _broken(self, reason: str) -> Failure:

@@ -82,7 +82,7 @@ class Dialog(QDialog):
         forms[MAIN].addRow("Save plan as", self.output.widget)
 
         self.table = farmers.FarmersTable()
-        hint = "Double-click to give a farmer their own limit, such as 2% or 0.5ha, or a target, such as 12ha or 0 to leave."
+        hint = "Double-click to give a farmer their own limit (2%, 0.5ha) or a target (12ha, or 0 to leave)."
         for widget in (plain_label(hint), self.table, self.counting):
             forms[FARMERS].addRow(widget)
         self.engine_state, self.environment = plain_label(), QgsFileWidget()
@@ -211,7 +211,7 @@ class Dialog(QDialog):
 
     def _run(self, command: str) -> None:
         lots, owner = self._snapshot()
-        values = {name: field.value() for name, field in self.inputs.items()} | {"LOTS": lots}
+        values: dict[str, Any] = {name: field.value() for name, field in self.inputs.items()} | {"LOTS": lots}
         wishes = self.table.checked_wishes(values["FARMERS"])
         links = QgsProcessingUtils.generateTempFilename("neighbours.gpkg")
         output = Path(links) if command == "inspect" else self._plan_file()

@@ -25,6 +25,7 @@ class Dock(QgsDockWidget):
         self.setObjectName("wbcc_gis_dock")
         self.iface = iface
         self.layer: Any = None
+        self.path: Any = None
         self.ledger: Any = None
         self.changed: set[int] = set()
         self.listening: list[tuple[Any, Any]] = []

@@ -21,7 +21,8 @@ FIRST_WISH = 3
 
 def holdings(lots: Snapshot, owner: str, feedback: Feedback) -> dict[str, list[float]]:
     """Each owner's number of lots, and hectares."""
-    ruler, found = QgsDistanceArea(), defaultdict(lambda: [0, 0.0])
+    found: dict[str, list[float]] = defaultdict(lambda: [0, 0.0])
+    ruler = QgsDistanceArea()
     ruler.setSourceCrs(lots.crs, QgsCoordinateTransformContext())
     if lots.crs.isValid():
         ruler.setEllipsoid(lots.crs.ellipsoidAcronym())

@@ -16,7 +16,7 @@ KERNELS = {"I": "euclidean", "M1": "1,0,0,4", "M2": "1,1,2,4"}
 
 
 def region(lots, farmers, seed=0):
-    """Fields on a crooked grid, a twentieth of them woods, cut into uneven strips. Holdings are uneven and scattered."""
+    """Fields on a crooked grid, a twentieth of them woods, cut into uneven strips, with scattered holdings."""
     rng = np.random.default_rng(seed)
     side = int(np.ceil(np.sqrt(lots / 8)))
     corners = (np.indices((side + 1, side + 1)).T + rng.uniform(-0.25, 0.25, (side + 1, side + 1, 2))) * 250
@@ -44,7 +44,7 @@ def region(lots, farmers, seed=0):
 
 
 def funnel(case, kernel="euclidean", points=2000, seed=0):
-    """Weighted points between two concave walls, linked within a radius, with the paper's total weight and intervals."""
+    """Weighted points between two concave walls, linked within a radius, with the paper's weight and intervals."""
     rng = np.random.default_rng(seed)
     xy = rng.uniform((-1, 0), (1, 2), (20 * points, 2))
     wall = 0.12 + 0.88 * (xy[:, 1] / 2) ** 3

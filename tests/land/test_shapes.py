@@ -47,7 +47,8 @@ def test_stacked_lots_are_named_and_stay_fixed():
 @pytest.mark.parametrize(
     ("crs", "place"),
     [(4326, (10, 50)), (3857, (10, 50)), (2263, (-74, 40.7)), (2065, (15, 50)), (2053, (29, -26)), (27572, (2, 47)),
-     (4807, (2, 47)), ("+proj=lcc +lat_1=20 +lat_2=70 +lon_0=3 +ellps=GRS80 +units=ft", (10, 50)), (4326, (179.999, -17))],
+     (4807, (2, 47)), ("+proj=lcc +lat_1=20 +lat_2=70 +lon_0=3 +ellps=GRS80 +units=ft", (10, 50)),
+     (4326, (179.999, -17))],
 )  # fmt: skip
 def test_true_areas_and_distances_in_any_crs(crs, place):
     lots = grid("aa").set_crs(f"+proj=tmerc +lon_0={place[0]} +lat_0={place[1]} +datum=WGS84", allow_override=True)

@@ -25,7 +25,8 @@ def read(path, names=NAMES):
     "content",
     [
         CSV.encode(), CSV.encode("utf-8-sig"), CSV.encode("utf-16"), CSV.encode("utf-16-be"), CSV.encode("cp1252"),
-        CSV.replace("\n", "\r").encode(), CSV.replace("owner", "FARMER").encode(), f"Farmers 2025\n\n{CSV},,,\n\n".encode(),
+        CSV.replace("\n", "\r").encode(), CSV.replace("owner", "FARMER").encode(),
+        f"Farmers 2025\n\n{CSV},,,\n\n".encode(),
         GERMAN.encode("cp1252"), f"sep=;\n{GERMAN}".encode(), GERMAN.replace(";", "\t").encode("utf-16"),
     ],
 )  # fmt: skip

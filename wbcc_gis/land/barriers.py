@@ -36,8 +36,8 @@ def cut_links(
     joins = [_joined_at(crossing, links, shapes, *trees, CROSSING_REACH + gap) for crossing in crossings]
     if idle := sum(not len(found) for found in joins):
         notices.append(
-            f"{counted(idle, 'crossing')} of {len(crossings):,} joined no lots. A crossing must lie on a barrier, within "
-            f"{CROSSING_REACH + gap:g} m of a lot on each side."
+            f"{counted(idle, 'crossing')} of {len(crossings):,} joined no lots. A crossing must lie on a barrier, "
+            f"within {CROSSING_REACH + gap:g} m of a lot on each side."
         )
     return merged(*(table(found, "crossing") for found in joins), links)
 

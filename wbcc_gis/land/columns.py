@@ -73,8 +73,8 @@ def read_owners(column: pd.Series, notices: list[str]) -> tuple[np.ndarray, pd.S
 
     if merged := [repr(text(name)) for k, name in zip(keys, usual, strict=True) if len(spellings[k]) > 1]:
         notices.append(
-            f"Spellings that differ only in spaces or Unicode form are taken as one, for {counted(len(merged), 'owner')}"
-            f": {listed(merged)}."
+            "Spellings that differ only in spaces or Unicode form are taken as one, for "
+            f"{counted(len(merged), 'owner')}: {listed(merged)}."
         )
     alike = defaultdict(list)
     for name in keys:

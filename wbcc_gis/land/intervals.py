@@ -97,6 +97,6 @@ def _check_totals(name: str, total: float, least: float, most: float) -> None:
     if least * (1 - ROUNDING) > total or most * (1 + ROUNDING) < total:
         raise InputError(
             f"The targets cannot fit: the lots' {name} adds up to {shown(name, total)}, but the farmers together need "
-            f"at least {shown(name, least)} and can take at most {shown(name, most)}. Change the targets in the farmers "
-            "table, or widen the tolerances."
+            f"at least {shown(name, least)} and can take at most {shown(name, most)}. Change the targets in the "
+            "farmers table, or widen the tolerances."
         )

@@ -47,8 +47,8 @@ def find_links(shapes: np.ndarray, snap: float, gap: float, notices: list[str]) 
     touch = np.concatenate([sure, touching(shapes, outlines, snap, sure)])
     if repaired := (~among(touch, rook)).sum():
         notices.append(
-            f"{counted(repaired, 'pair')} of lots touch without sharing vertices (T-junctions, small gaps or overlaps), "
-            "and count as neighbours."
+            f"{counted(repaired, 'pair')} of lots touch without sharing vertices (T-junctions, small gaps or "
+            "overlaps), and count as neighbours."
         )
     links = table(touch, "touch")
     return merged(links, table(facing(shapes, outlines, gap, snap), "gap")) if gap > 0 else merged(links)

@@ -65,7 +65,8 @@ class Metres:
                 self._project(xy[:: max(1, len(xy) // 2000)], low, high)
             except (ProjError, CRSError, FloatingPointError):
                 raise InputError(
-                    f"{name} lies outside the area where {crs.name} can be used. Set the layer's true coordinate system."
+                    f"{name} lies outside the area where {crs.name} can be used. Set the layer's true coordinate "
+                    "system."
                 ) from None
         across = np.ptp(self._forward(xy), axis=0).max()
         sizes.at_most(across / 1e3, sizes.METRES_ACROSS / 1e3, name, "km from end to end", "Check its CRS and strays.")

@@ -35,7 +35,7 @@ def finite(shapes: np.ndarray) -> np.ndarray:
 
 def valid_polygons(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The area of each shape as a valid flat polygon, empty if it has none; and which had to be mended."""
-    shapes = shapely.force_2d(np.where(finite(shapes), shapes, None))
+    shapes = shapely.force_2d(np.where(finite(shapes), shapes, np.array(None)))
     kind = shapely.get_type_id(shapes)
     parts, source = single_parts(shapes[kind == COLLECTION])
     areas = shapely.get_type_id(parts) == POLYGON

@@ -1,6 +1,7 @@
 """Shapes as SVG paths, in whole steps of a grid so that a large layer stays a small file."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -55,7 +56,7 @@ class Sheet:
         xy, line = shapely.get_coordinates(lines, return_index=True)
         starts, steps = np.searchsorted(line, np.arange(len(lines) + 1)), self.place(xy)
         moves, drawn = np.diff(steps, axis=0).ravel().tolist(), [""] * len(shapes)
-        for k, (first, end) in enumerate(zip(starts[:-1], starts[1:], strict=True)):
+        for k, (first, end) in enumerate(pairwise(starts)):
             onward = " ".join(map(str, moves[2 * first : 2 * end - 2])).replace(" -", "-")
             drawn[source[k]] += f"M{steps[first, 0]} {steps[first, 1]}l{onward}{'z' * (k < len(rings))}"
         return drawn
@@ -68,4 +69,4 @@ class Sheet:
         length, label = round_length(width * self.step / 4)
         height = width * ratio
         box = (x0 + x1 - width) / 2, (y0 + y1 - height) / 2 + 0.025 * width, width, height, length / self.step
-        return View(*(round(float(value), 1) for value in box), label)  # type: ignore[call-arg]
+        return View._make([*(round(float(value), 1) for value in box), label])

@@ -87,8 +87,8 @@ def _opened(path: Path) -> Iterator[tuple[Plan, sqlite3.Connection, int, Path]]:
             ) from None
         except (sqlite3.Error, KeyError, IndexError, TypeError, ValueError) as error:
             raise InputError(
-                f"{path.name} is not a whole plan ({error}). Give the GeoPackage that `wbcc-gis consolidate` wrote, or an "
-                "earlier copy of it."
+                f"{path.name} is not a whole plan ({error}). Give the GeoPackage that `wbcc-gis consolidate` wrote, or "
+                "an earlier copy of it."
             ) from error
         yield plan, live, version, copy
 
@@ -192,7 +192,7 @@ def _order(path: Path, found: pd.Series, ids: np.ndarray) -> np.ndarray:
     odd = [*found[found.duplicated() | ~found.isin(ids)], *ids[~pd.Index(ids).isin(found)]]
     if odd:
         raise InputError(
-            f"{path.name}: lots were added, removed or renamed (lot_id {listed(odd)}). Change only new_owner in a plan; "
-            "for other changes, consolidate again from this layer with --start new_owner."
+            f"{path.name}: lots were added, removed or renamed (lot_id {listed(odd)}). Change only new_owner in a "
+            "plan; for other changes, consolidate again from this layer with --start new_owner."
         )
     return pd.Index(found).get_indexer(ids)

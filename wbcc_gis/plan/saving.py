@@ -12,7 +12,7 @@ from pathlib import Path
 from ..errors import InputError
 
 SQLITE_SIDE_FILES = ("-wal", "-shm", "-journal")
-Build = Callable[[Path], None]
+Build = Callable[[Path], object]
 
 
 def check_target(

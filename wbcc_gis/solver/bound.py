@@ -36,7 +36,7 @@ def lower_bound(problem: Problem) -> Bound:
     if p.today is not None:
         needs[p.stays] = p.blocks(p.today)[p.stays]
     everywhere = _reach(part_weights[open_parts])
-    for i in np.flatnonzero(active):
+    for i in np.flatnonzero(active).tolist():
         mine, reach = part, everywhere
         if p.m * p.n <= MOST_WORK:
             may = p.may_hold(np.arange(p.m), i) & (p.weights <= upper[i]).all(axis=1)

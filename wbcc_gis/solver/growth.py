@@ -51,13 +51,13 @@ def _grow(
         if labels[point] >= 0:  # its best cluster reached it in the meantime
             continue
         for other in indices[indptr[point] : indptr[point + 1]]:
-            cluster = labels[other]
-            if cluster >= 0:
-                power = -alpha[cluster]
+            touched = labels[other]
+            if touched >= 0:
+                power = -alpha[touched]
                 for axis in range(points.shape[1]):
-                    power += (points[point, axis] - points[sites[cluster], axis]) ** 2
+                    power += (points[point, axis] - points[sites[touched], axis]) ** 2
                 if power < least:
-                    labels[point], least = cluster, power
+                    labels[point], least = touched, power
         joined[assigned] = point
         assigned += 1
     return labels

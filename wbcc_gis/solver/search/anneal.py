@@ -4,7 +4,7 @@ Limits are soft here: each farmer pays a fine for their excess, which rises whil
 are inside. What comes out is the best state seen, by excess, then blocks, then cost.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -99,9 +99,8 @@ def anneal(
     )  # fmt: skip
     walk = new_walk(lots)
     _run(t, s, walk, heat, to_beat, halt)
-    return s.best_labels, heat.sweeps * (steps_per_sweep.py_func(len(free)) + (lots - len(free)) // 5) + int(
-        walk.counts[2]
-    ) // 3
+    steps = steps_per_sweep.py_func(len(free)) + (lots - len(free)) // 5  # type: ignore[attr-defined]
+    return s.best_labels, heat.sweeps * steps + int(walk.counts[2]) // 3
 
 
 @compiled_step
@@ -187,7 +186,8 @@ def _try_a_move(t: Tables, s: State, walk: Walk, heat: Heat, per_cost: float, pe
     third = s.labels[back] if back >= 0 else taker
     if giver in (taker, third) or not s.allowed[lot, taker] or (back >= 0 and not s.allowed[back, giver]):
         return False
-    legs, involved = 1 + (back >= 0), (np.int64(giver), np.int64(taker), np.int64(third))
+    involved: Any = np.int64(giver), np.int64(taker), np.int64(third)
+    legs = 1 + (back >= 0)
     count = 2 + (third != taker)
     bearable, kind = -np.log(1 - random(s.dice)), random(s.dice)
     whole = kind < heat.whole * (1 if s.blocks[giver] > 1 else 0.2)

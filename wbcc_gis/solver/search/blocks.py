@@ -92,7 +92,7 @@ def add_cut_off(walk: Walk, moving: np.ndarray, end: int) -> int:
 
 @compiled_inline
 def add_block(t: Tables, labels: np.ndarray, moving: np.ndarray, at: int, giver: int, taker: int, stop: int) -> int:
-    """Relabel and append the rest of the block of the lot at `moving[at]`. Returns the new end, or gives up at `stop`."""
+    """Relabel and append the rest of the block of the lot at `moving[at]`. Returns the new end, `stop` at most."""
     end = at + 1
     while at < end < stop:
         for e in range(t.indptr[moving[at]], t.indptr[moving[at] + 1]):

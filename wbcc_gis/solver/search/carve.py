@@ -84,7 +84,7 @@ def _halve(
         main = p if part_sums[p, weight] > part_sums[main, weight] else main
         large += part_sums[p, weight] >= smallest
 
-    if 1 < parts and large <= MANY_PARTS:
+    if parts > 1 and large <= MANY_PARTS:
         for p in range(parts):
             keys[p] = part_sums[p, weight] * (1 + random(dice))
         _sort(keys, heap, order[:parts])

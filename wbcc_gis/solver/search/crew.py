@@ -29,7 +29,7 @@ class Crew:
 
     def run(self, attempts: list[Attempt]) -> None:
         largest_first = sorted(attempts, key=lambda a: -sum(len(a.draft.held[farmer]) for farmer in a.farmers))
-        self.each(lambda attempt=attempt: attempt.run(self.watch.halt) for attempt in largest_first)  # type: ignore[misc]
+        self.each(lambda attempt=attempt: attempt.run(self.watch.halt) for attempt in largest_first)
         self.work += sum(attempt.work for attempt in attempts)
 
 

@@ -36,7 +36,7 @@ class Tables(NamedTuple):
 def random(state: np.ndarray) -> float:
     """A number in [0, 1) from a 64-bit congruential generator, which each task seeds for itself."""
     state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(state[0] >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+    return np.int64(state[0] >> np.uint64(11)) * 2.0**-53
 
 
 @compiled_inline
