@@ -1,3 +1,6 @@
+from random import Random
+
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -5,6 +8,8 @@ from tests.solver.problems import random_problem
 from wbcc_gis.solver import Problem, solve
 from wbcc_gis.solver.result import check
 from wbcc_gis.solver.search import search
+from wbcc_gis.solver.search.draft import Ground
+from wbcc_gis.solver.search.starts import on_islands
 from wbcc_gis.solver.watch import Watch
 
 
@@ -48,6 +53,15 @@ def test_handing_back_costs_under_one_percent_and_leaves_no_free_lot(seed):
     for lot in np.flatnonzero(handed.labels != problem.today):
         back = check(problem, np.where(np.arange(problem.m) == lot, problem.today, handed.labels))
         assert not back.valid or back.blocks.sum() > handed.blocks.sum() or back.cost > 1.009 * tight.cost
+
+
+def test_a_small_farmer_is_started_on_islands_that_add_up_to_their_holding():
+    graph = nx.path_graph(5)
+    graph.add_nodes_from([5, 6, 7])
+    weights, today = [5, 20, 20, 5, 20, 7, 6, 3], [0, 1, 1, 0, 1, 1, 1, 1]
+    problem = Problem(range(8), weights, graph, [10, 76], [10, 76], today=today)
+    assert {farmer: list(lots) for farmer, lots in on_islands(Ground(problem), Random(0)).items()} == {0: [5, 7]}
+    assert list(solve(problem, effort=0.01).labels) == [1, 1, 1, 1, 1, 0, 1, 0]
 
 
 def test_a_finished_plan_comes_back_unchanged():

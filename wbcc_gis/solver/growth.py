@@ -53,7 +53,7 @@ def _grow(
         for other in indices[indptr[point] : indptr[point + 1]]:
             touched = labels[other]
             if touched >= 0:
-                power = -alpha[touched]
+                power = -float(alpha[touched])
                 for axis in range(points.shape[1]):
                     power += (points[point, axis] - points[sites[touched], axis]) ** 2
                 if power < least:

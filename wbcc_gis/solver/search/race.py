@@ -13,20 +13,29 @@ from .tables import BLOCKS, COST, EXCESS
 
 RACE_UNTIL, MEND_UNTIL = 0.45, 0.72  # shares of the effort
 WANDER_UNTIL = 0.88  # until then a group may get a little dearer, to get out of a rut
+SETTLED = 0.75  # of the effort is enough once no block can be saved
 
 
 def steps_for(lots: int, effort: float) -> float:
     """Work is counted in annealing steps and not in seconds, so that a plan can be repeated on any machine."""
-    return effort * max(2e6, 110e6 * (lots / 300) ** (0.3 if lots > 300 else 1.1) + 9e3 * lots)
+    return effort * max(2e6, 96e6 * (lots / 300) ** (0.3 if lots > 300 else 1.1) + 9e3 * lots)
 
 
 class Race:
     def __init__(self, ground: Ground, crew: Crew, rng: Random, bound: int, effort: float) -> None:
         self.ground, self.crew, self.rng, self.bound = ground, crew, rng, bound
-        self.budget = steps_for(ground.problem.m, effort)
+        self.steps = steps_for(ground.problem.m, effort)
         self.rank: tuple[float, int, float] = (np.inf, 0, 0.0)
         self.labels = np.zeros(0, np.int32)
-        self.improved_at = 0
+        self.improved_at = self.last_block_at = 0
+
+    @property
+    def settled(self) -> bool:
+        return self.rank[0] == 0 and self.rank[1] <= self.bound
+
+    @property
+    def budget(self) -> float:
+        return min(self.steps, SETTLED * self.steps + self.last_block_at) if self.settled else self.steps
 
     @property
     def age(self) -> float:
@@ -39,6 +48,8 @@ class Race:
             return
         if rank < (*self.rank[:2], self.rank[2] * (1 - 1e-4)):
             self.improved_at = self.crew.work
+        if rank[:2] < self.rank[:2]:
+            self.last_block_at = self.crew.work
         self.rank, self.labels = rank, draft.labels.copy()
         if rank[0] == 0:
             self.crew.watch.blocks, self.crew.watch.cost = rank[1], rank[2] * self.ground.scale**2
@@ -56,8 +67,7 @@ class Race:
 
     def _stalled(self) -> bool:
         """Nothing has improved for a while. Give it longer if a block might still be saved."""
-        settled = self.rank[0] == 0 and self.rank[1] <= self.bound
-        return self.crew.work - self.improved_at > self.budget * (0.3 if settled else 0.7)
+        return self.crew.work - self.improved_at > self.steps * (0.25 if self.settled else 0.7)
 
     def _improve(self, drafts: list[Draft], until: float) -> None:
         while self.age < until and not self._stalled() and not self.crew.watch.over():

@@ -5,20 +5,51 @@ from random import Random
 
 import numpy as np
 
+from .. import graphs
 from ..growth import grow
 from .carve import carve
 from .crew import Crew
 from .draft import Draft, Ground
 
 MANY_LOTS = 5_000  # from here on, luck evens out within one draft, and a race would only split the effort
+MOST_ISLANDS = 200  # the largest that are tried for a farmer
 
 
-def carved(ground: Ground, seed: int, halt: np.ndarray) -> np.ndarray:
+def on_islands(ground: Ground, rng: Random) -> dict[int, np.ndarray]:
+    """Lots for small farmers who can live on separate parts that are each too small for anyone.
+
+    Those parts are a block each whoever holds them, so such a farmer saves the block that they would have elsewhere.
+    """
+    p, found = ground.problem, {}
+    weights = graphs.totals(ground.part, p.weights, 0)
+    free = np.setdiff1d(ground.part[ground.stranded], ground.part[p.fixed])
+    islands = free[np.argsort(-weights[free, 0], kind="stable")][:MOST_ISLANDS].tolist()
+    for farmer in ground.by_size[:-1][:MOST_ISLANDS].tolist():
+        if ground.tables.tied[farmer] or (weights[islands].sum(axis=0) < p.lower[farmer]).any():
+            continue
+        for jitter in np.linspace(0, 3, 12):
+            taken: list[int] = []
+            total = np.zeros(weights.shape[1])
+            for island in sorted(islands, key=lambda island: -weights[island, 0] * (1 + jitter * rng.random())):
+                if (total < p.lower[farmer]).any() and (total + weights[island] <= p.upper[farmer]).all():
+                    taken, total = [*taken, island], total + weights[island]
+            if (total >= p.lower[farmer]).all() and 0 < len(taken) <= p.max_blocks[farmer]:
+                found[farmer] = np.flatnonzero(np.isin(ground.part, taken))
+                islands = [island for island in islands if island not in taken]
+                break
+    return found
+
+
+def carved(ground: Ground, settled: dict[int, np.ndarray], seed: int, halt: np.ndarray) -> np.ndarray:
     problem = ground.problem
     labels = np.zeros(problem.m, int) if problem.today is None else problem.today.copy()
-    lots = np.flatnonzero(~problem.stays[labels])
-    group = ground.group(ground.movers, [lots] + [lots[:0]] * (len(ground.movers) - 1))
-    labels[group.lots] = ground.movers[carve(group.tables, 8, np.array([seed], np.uint64), halt)]
+    free, farmers = ~problem.stays[labels], np.setdiff1d(ground.movers, np.fromiter(settled, int))
+    for farmer, lots in settled.items():
+        labels[lots], free[lots] = farmer, False
+    if not len(lots := np.flatnonzero(free)):
+        return labels
+    group = ground.group(farmers, [lots] + [lots[:0]] * (len(farmers) - 1))
+    labels[group.lots] = farmers[carve(group.tables, 8, np.array([seed], np.uint64), halt)]
     return labels
 
 
@@ -34,6 +65,7 @@ def starts(ground: Ground, crew: Crew, rng: Random) -> list[Draft]:
     problem = ground.problem
     given = [labels for labels in (problem.start, problem.today) if labels is not None]
     count = 4 if problem.m < MANY_LOTS else 2
-    layouts = crew.each(partial(carved, ground, rng.getrandbits(63), crew.watch.halt) for _ in range(count - 1))
+    settled = [{} if k % 2 else on_islands(ground, rng) for k in range(count - 1)]
+    layouts = crew.each(partial(carved, ground, some, rng.getrandbits(63), crew.watch.halt) for some in settled)
     first = given[0] if given else grown(ground, rng)
     return [Draft(ground, ground.lawful(labels)) for labels in (first, *layouts)]
