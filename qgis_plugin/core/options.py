@@ -87,7 +87,7 @@ OPTIONS = [
         "Farmers file",
         "CSV or xlsx with the column owner, and any of max_loss, max_gain, target and fixed.",
     ),
-    Option("ENCODING", "text", LIMITS, "Its encoding", "If the farmers file is not UTF-8: cp1250, for example."),
+    Option("ENCODING", "text", LIMITS, "Encoding", "If the farmers file is not UTF-8: cp1250, for example."),
     Option(
         "TIME_LIMIT", "number", SEARCH, "Time limit, s", "End the search after this long, with the best plan so far."
     ),
@@ -107,3 +107,9 @@ OPTIONS = [
     Option("THREADS", "integer", SEARCH, "Processor cores", "How many to use, if not all."),
     Option("CRS", "crs", SEARCH, "CRS if unknown", "The coordinate system of layers that have none."),
 ]
+
+
+def with_labels(message: str) -> str:
+    """The engine names its flags, which a planner in QGIS knows by their labels."""
+    labels = {option.flag: f"“{option.label.split(',')[0]}”" for option in OPTIONS}
+    return re.sub(r"(?<![\w'-])--[a-z-]+", lambda flag: labels.get(flag[0], flag[0]), message)

@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QMessageBox, QProgressBar, 
 from ..core import profile
 from ..core.child import Cancelled, Failure, Feedback
 from ..core.engine import DOWNLOAD, Engine
+from ..core.options import with_labels
 
 TITLE = "Land consolidation"
 
@@ -34,7 +35,9 @@ def button(text: str, action: Callable[[], Any], tip: str = "") -> QPushButton:
 
 
 def tell(bar: Any, message: str, level: Any = Qgis.MessageLevel.Critical) -> None:
-    bar.pushMessage(TITLE, html.escape(message, quote=False), level, 0 if level == Qgis.MessageLevel.Critical else 10)
+    bar.pushMessage(
+        TITLE, html.escape(with_labels(message), quote=False), level, 0 if level == Qgis.MessageLevel.Critical else 10
+    )
 
 
 class Task(QgsTask):
@@ -42,7 +45,8 @@ class Task(QgsTask):
     ended = pyqtSignal()
 
     def __init__(self, work: Callable[[Feedback], Any]) -> None:
-        super().__init__(TITLE, QgsTask.Flag.CanCancel)
+        silent = getattr(QgsTask.Flag, "Silent", QgsTask.Flag.CanCancel)  # from QGIS 3.26; we tell the result ourselves
+        super().__init__(TITLE, QgsTask.Flag.CanCancel | silent)
         self.work, self.stopping = work, False
         self.result: Any = None
         self.error: Exception | None = Cancelled()  # until it has run
@@ -55,7 +59,7 @@ class Task(QgsTask):
         except Exception as error:
             QgsMessageLog.logMessage(traceback.format_exc(), TITLE)
             self.error = Failure(f"{type(error).__name__}: {error}. The log messages panel has the details.")
-        return True
+        return self.error is None
 
     def finished(self, _: bool) -> None:
         self.ended.emit()

@@ -24,11 +24,10 @@ class BalancesTable(QTableWidget):
         super().__init__()
         self.figures: list[Figures] = []
         self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self.verticalHeader().setDefaultSectionSize(2 * self.fontMetrics().height() + 6)
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)  # its colour would hide the red
-        self.setWordWrap(False)
 
     def fill(self, ledger: Ledger, figures: list[Figures]) -> None:
         self.ledger, self.figures = ledger, figures
@@ -45,7 +44,10 @@ class BalancesTable(QTableWidget):
             self.item(row, 0).setData(Qt.ItemDataRole.DecorationRole, QColor(farmer["colour"]))
             self.show_figures(row, figures[row])
         self.resizeColumnsToContents()
-        self.horizontalHeader().setSectionResizeMode(self.columnCount() - 1, QHeaderView.ResizeMode.Stretch)
+        for column in range(1, self.columnCount() - 1):  # room for a figure to grow
+            self.setColumnWidth(column, self.columnWidth(column) + self.fontMetrics().horizontalAdvance("00"))
+        self.horizontalHeader().setMinimumSectionSize(self.fontMetrics().horizontalAdvance("Blocks") + 8)
+        self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
 
     def show_figures(self, row: int, figures: Figures) -> None:
         ledger, farmer = self.ledger, self.ledger.farmers[row]
@@ -53,7 +55,7 @@ class BalancesTable(QTableWidget):
         self._mark(row, 0, bool(figures.broken), "; ".join(figures.broken.values()))
         for k, name in enumerate(ledger.balances):
             today, now = ledger.total(ledger.today[row], f"weight_{k}"), figures.balances[k]
-            self.item(row, k + 1).setText(_shown(name, now) + (f" ({now / today - 1:+.1%})" if today else ""))
+            self.item(row, k + 1).setText(_shown(name, now) + (f"\n{now / today - 1:+.1%}" if today else ""))
             allowed = f"{_shown(name, farmer[f'lower_{k}'])} to {_shown(name, farmer[f'upper_{k}'])}"
             self._mark(row, k + 1, k in figures.broken, f"Today {_shown(name, today)}; allowed {allowed}")
         last = self.columnCount() - 1

@@ -13,7 +13,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QFormLayout, QFrame, QHBoxLa
 from ..core import profile, results, runner
 from ..core.child import Failure, Feedback
 from ..core.engine import Engine
-from ..core.options import LIMITS, MAIN, NEIGHBOURS, OPTIONS, SEARCH
+from ..core.options import LIMITS, MAIN, NEIGHBOURS, OPTIONS, SEARCH, with_labels
 from ..core.snapshot import Snapshot
 from . import farmers, inputs
 from .background import Background, button, plain_label, tell
@@ -39,6 +39,7 @@ class Dialog(QDialog):
         self.report_button.setEnabled(False)
         self._lay_out(self._form())
 
+        dock.usable.connect(self.report_button.setEnabled)
         self.background.failed.connect(self._fail)
         self.background.busy_changed.connect(self._busy)
         self.lots.widget.layerChanged.connect(self._lots_changed)
@@ -201,6 +202,7 @@ class Dialog(QDialog):
         self.engine_state.setText(f"Using {engine.chosen}" if engine.chosen else f"The engine {states[engine.state]}.")
 
     def _fail(self, message: str) -> None:
+        self.status.setText(with_labels(message))  # the bar shows only the start of a long one
         tell(self.messages if self.isVisible() else self.iface.messageBar(), message)
 
     def _start(self, command: str) -> None:
@@ -233,12 +235,11 @@ class Dialog(QDialog):
         lines = [runner.describe(summary), *summary.get("broken", [])[:5], *(n[:300] for n in summary["notices"][:8])]
         if "valid" in summary:
             self.dock.open_plan(output)
-            self.report_button.setEnabled(True)
             lines.append(f"Saved as {output}")
             if not summary["valid"]:
                 self._fail(f"The plan is not valid. {summary['broken'][0]}")
         else:
             results.load_links(QgsProject.instance(), output)
-        self.status.setText("\n".join(lines))
+        self.status.setText(with_labels("\n".join(lines)))
         if not self.isVisible():
             tell(self.iface.messageBar(), lines[0], Qgis.MessageLevel.Info)

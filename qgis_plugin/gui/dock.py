@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import Qgis, QgsFeatureRequest, QgsGeometry, QgsProject, QgsWkbTypes
 from qgis.gui import QgsDockWidget, QgsRubberBand
-from qgis.PyQt.QtCore import Qt, QTimer, QUrl
+from qgis.PyQt.QtCore import Qt, QTimer, QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QDesktopServices
 from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QHBoxLayout, QRadioButton, QVBoxLayout, QWidget
 
@@ -19,7 +19,15 @@ from .background import Background, button, plain_label, tell
 from .balances import BalancesTable
 
 
+def _outline(shapes: list[Any]) -> Any:
+    """Drawn lot by lot, a highlight would hide narrow strips. Invalid shapes have no union."""
+    whole = QgsGeometry.unaryUnion(shapes)
+    return QgsGeometry.collectGeometry(shapes) if whole.isEmpty() else whole
+
+
 class Dock(QgsDockWidget):
+    usable = pyqtSignal(bool)  # it has a plan, and is not busy
+
     def __init__(self, iface: Any) -> None:
         super().__init__("Land consolidation plan", iface.mainWindow())
         self.setObjectName("wbcc_gis_dock")
@@ -35,7 +43,7 @@ class Dock(QgsDockWidget):
         )
         self.highlight.setStrokeColor(QColor("#d500f9"))
         self.highlight.setFillColor(QColor(0, 0, 0, 0))
-        self.highlight.setWidth(2)
+        self.highlight.setWidth(3)
         self.pins.setColor(QColor(0, 0, 0, 150))
         self.pins.setBrushStyle(Qt.BrushStyle.BDiagPattern)
         self.soon = QTimer(self)  # many changed lots make one update
@@ -43,9 +51,8 @@ class Dock(QgsDockWidget):
         self.soon.timeout.connect(self._update)
         self._lay_out()
         self.background.failed.connect(lambda message: tell(iface.messageBar(), message))
-        self.background.busy_changed.connect(
-            lambda busy: self.controls.setEnabled(not busy and self.ledger is not None)
-        )
+        self.usable.connect(self.controls.setEnabled)
+        self.background.busy_changed.connect(lambda busy: self.usable.emit(not busy and self.ledger is not None))
         self.table.cellClicked.connect(lambda row, _: self.farmer.setCurrentIndex(row + 1))
         self.farmer.currentIndexChanged.connect(self._draw)
         self.after.toggled.connect(self._draw)
@@ -151,7 +158,7 @@ class Dock(QgsDockWidget):
         self.farmer.clear()
         self.summary.clear()
         self.state.clear()
-        self.controls.setEnabled(False)
+        self.usable.emit(False)
         self._draw()
 
     def shut_down(self) -> None:
@@ -169,7 +176,7 @@ class Dock(QgsDockWidget):
         self.table.fill(ledger, figures)
         self.farmer.addItems(["Choose a farmer…", *(key(farmer["owner"]) for farmer in ledger.farmers)])
         self.after.setChecked(True)
-        self.controls.setEnabled(True)
+        self.usable.emit(True)
         self._update()
 
     def _edited(self, feature: int = 0, field: int = -1, value: Any = None) -> None:
@@ -216,7 +223,7 @@ class Dock(QgsDockWidget):
             band.reset(QgsWkbTypes.GeometryType.PolygonGeometry)
             if features:
                 lots = self.layer.getFeatures(QgsFeatureRequest().setFilterFids(features).setNoAttributes())
-                band.setToGeometry(QgsGeometry.collectGeometry([lot.geometry() for lot in lots]), self.layer)
+                band.setToGeometry(_outline([lot.geometry() for lot in lots]), self.layer)
         self.table.emphasise(farmer)
 
     def _select(self) -> None:

@@ -22,7 +22,7 @@ from qgis.core import (
 
 from ..core import profile, results, runner
 from ..core.child import Cancelled, Failure, Feedback
-from ..core.options import OPTIONS, SEARCH
+from ..core.options import OPTIONS, SEARCH, with_labels
 from . import parameters
 
 GEOPACKAGE = "GeoPackage (*.gpkg)"
@@ -70,21 +70,26 @@ class Algorithm(QgsProcessingAlgorithm):
         self.addOutput(QgsProcessingOutputString("SUMMARY", "Summary"))
 
     def prepareAlgorithm(self, given: dict[str, Any], context: Any, feedback: Any) -> bool:
-        self.engine = profile.engine()
-        self.prepare_run(given, context)
+        self.engine, self.refusal = profile.engine(), ""
+        try:
+            self.prepare_run(given, context)
+        except (Failure, QgsProcessingException) as failure:
+            self.refusal = str(failure)  # raised here, a script would only hear that there were errors
         return True
 
     def processAlgorithm(self, given: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        if self.refusal:
+            raise QgsProcessingException(self.refusal)
         try:
             summary, outputs = self.work(Relay(feedback))
         except Cancelled:
             return {}
         except Failure as failure:
-            raise QgsProcessingException(str(failure)) from None
+            raise QgsProcessingException(with_labels(str(failure))) from None
         for notice in summary["notices"]:
-            feedback.pushWarning(notice)
+            feedback.pushWarning(with_labels(notice))
         for breach in summary.get("broken", []):
-            feedback.reportError(f"Broken limit: {breach}")
+            feedback.reportError(f"Broken limit: {with_labels(breach)}")
         feedback.pushInfo(runner.describe(summary))
         if self.name() == "consolidate" and not summary["valid"]:  # or a model would go on with it
             raise QgsProcessingException(f"No valid plan was found. The closest is in {outputs['OUTPUT']}.")
@@ -153,7 +158,7 @@ class OnPlan(Algorithm):
         self.plan = Path(self.parameterAsFile(given, "PLAN", context))
         layers = results.layers_of(context.project(), self.plan) if context.project() else []
         if any(layer.isModified() for layer in layers):
-            raise QgsProcessingException(f"{self.plan.name} has unsaved edits. Save them first.")
+            raise Failure(f"{self.plan.name} has unsaved edits. Save them first.")
 
 
 class Evaluate(OnPlan):

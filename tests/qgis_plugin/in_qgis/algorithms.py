@@ -1,0 +1,178 @@
+"""The Processing algorithms on every kind of layer that QGIS has, without a desktop."""
+
+import sys
+
+from harness import FOLDER, PLUGIN, children, project, rows, run_checks, stored, village
+from qgis.core import (
+    QgsApplication,
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsRectangle,
+    QgsVectorLayer,
+    QgsVectorLayerJoinInfo,
+)
+
+application = QgsApplication([], False)
+application.initQgis()
+sys.path[:0] = ["/usr/share/qgis/python/plugins", str(FOLDER / "profiles" / "default" / "python" / "plugins")]
+processing = __import__("processing")
+__import__("processing.core.Processing").core.Processing.Processing.initialize()
+plugin = __import__(PLUGIN).classFactory(None)
+plugin.initProcessing()
+
+
+def memory(kind, table):
+    layer = QgsVectorLayer(kind, "my lots", "memory")
+    for k, attributes in enumerate(table):
+        feature = QgsFeature(layer.fields())
+        feature.setAttributes(list(attributes))
+        if layer.isSpatial():
+            feature.setGeometry(
+                QgsGeometry.fromRect(QgsRectangle(5e5 + 100 * k, 55e5, 5e5 + 100 * k + 100, 55e5 + 100))
+            )
+        layer.dataProvider().addFeature(feature)
+    return project().addMapLayer(layer)
+
+
+def strip(owners):
+    """Lots in a row. Their field `fid` has repeats, which a GeoPackage would refuse as its key."""
+    return memory(
+        "Polygon?crs=EPSG:25832&field=farmer:string&field=fid:integer", [(o, k // 2) for k, o in enumerate(owners)]
+    )
+
+
+def consolidate(lots, feedback=None, **given):
+    given = {"LOTS": lots, "OWNER": "farmer", "EFFORT": 0.1, "OUTPUT": "TEMPORARY_OUTPUT"} | given
+    return processing.run("wbcc:consolidate", given, feedback=feedback)
+
+
+def owners(result, column="farmer"):
+    return [lot[column] for lot in rows(result["OUTPUT"], "lots")]
+
+
+def failure(algorithm, **given):
+    try:
+        processing.run(f"wbcc:{algorithm}", given)
+    except QgsProcessingException as error:
+        return str(error)
+    raise AssertionError("It did not fail.")
+
+
+def check_every_parameter_has_help():
+    algorithms = QgsApplication.processingRegistry().providerById("wbcc").algorithms()
+    assert sorted(algorithm.name() for algorithm in algorithms) == ["consolidate", "evaluate", "inspect", "report"]
+    assert all(parameter.help() for algorithm in algorithms for parameter in algorithm.parameterDefinitions())
+    parameters = QgsApplication.processingRegistry().algorithmById("wbcc:consolidate").parameterDefinitions()
+    plain = [parameter.name() for parameter in parameters if not parameter.flags() & parameter.FlagAdvanced]
+    assert plain == ["LOTS", "OWNER", "TOLERANCE", "BARRIERS", "GAP", "TIME_LIMIT", "OUTPUT"]
+
+
+def check_a_memory_layer_with_odd_names():
+    names = ["<script>", "O'Brien & Söhne"]
+    result = consolidate(strip(names * 2))
+    assert (result["BLOCKS_TODAY"], result["BLOCKS"], result["VALID"]) == (4, 2, True)
+    assert owners(result) == names * 2
+    styled = QgsVectorLayer(result["PLAN_LOTS"], "plan", "ogr")
+    assert [category.label() for category in styled.renderer().categories()][:2] == names
+
+
+def check_a_filtered_layer():
+    lots = strip("ababcc")
+    lots.setSubsetString("farmer != 'c'")
+    assert owners(consolidate(lots)) == list("abab")
+
+
+def check_selected_lots_only():
+    lots = strip("cabab")
+    lots.selectByIds([5, 3, 2, 4])
+    assert owners(consolidate(QgsProcessingFeatureSourceDefinition(lots.id(), True))) == list("abab")
+
+
+def check_joined_fields():
+    lots, join = strip("wxyz"), QgsVectorLayerJoinInfo()
+    join.setJoinLayer(memory("None?field=sheet:string&field=holder:string", zip("wxyz", "abab", strict=True)))
+    join.setJoinFieldName("sheet")
+    join.setTargetFieldName("farmer")
+    join.setPrefix("register ")
+    assert lots.addJoin(join)
+    result = consolidate(lots, OWNER="register holder")
+    assert owners(result, "register holder") == list("abab") and result["BLOCKS"] == 2
+
+
+def check_unsaved_edits():
+    lots = village("lots")
+    lots.startEditing()
+    lots.changeAttributeValue(1, lots.fields().indexOf("farmer"), "Newcomer")
+    lots.deleteFeature(2)
+    added = QgsFeature(lots.fields())
+    added["fid"], added["farmer"] = "Autogenerate", "Outsider"
+    added.setGeometry(
+        QgsGeometry.fromRect(
+            QgsRectangle(
+                lots.extent().xMaximum() + 50,
+                lots.extent().yMinimum(),
+                lots.extent().xMaximum() + 99,
+                lots.extent().yMaximum(),
+            )
+        )
+    )
+    lots.addFeature(added)
+    found = owners(consolidate(lots))
+    lots.rollBack()
+    assert (len(found), found.count("Newcomer"), found.count("Outsider")) == (399, 1, 1)
+
+
+def check_an_invalid_shape_goes_through():
+    lots = strip("abab")
+    bow_tie = "POLYGON((500000 5500000, 500100 5500100, 500100 5500000, 500000 5500100, 500000 5500000))"
+    lots.dataProvider().changeGeometryValues({1: QgsGeometry.fromWkt(bow_tie)})
+    assert len(owners(consolidate(lots))) == 4
+
+
+def check_a_layer_with_no_crs_asks_for_one():
+    lots = strip("abab")
+    lots.setCrs(type(lots.crs())())
+    assert "coordinate system" in failure("consolidate", LOTS=lots, OWNER="farmer", OUTPUT="TEMPORARY_OUTPUT")
+    assert consolidate(lots, CRS="EPSG:25832")["BLOCKS"] == 2
+
+
+def check_an_input_is_never_replaced():
+    lots, file = village("lots"), FOLDER / "village.gpkg"
+    source = lots.source()
+    project().removeAllMapLayers()
+    assert "never replaced" in failure("consolidate", LOTS=source, OWNER="farmer", OUTPUT=str(file))
+    assert "new_owner" not in rows(file, "lots")[0]
+
+
+def check_cancel_keeps_the_best_plan():
+    feedback = QgsProcessingFeedback()
+    feedback.progressChanged.connect(lambda percent: percent and feedback.cancel())
+    consolidate(village("lots"), feedback, EFFORT=100, OUTPUT=str(FOLDER / "stopped.gpkg"))
+    summary = stored(FOLDER / "stopped.gpkg")
+    assert summary["stopped"] and summary["valid"] and not children()
+
+
+def check_an_invalid_plan_fails_the_algorithm():
+    given = {"OWNER": "farmer", "METHOD": 2, "TOLERANCE": 0, "EFFORT": 0.05, "OUTPUT": "TEMPORARY_OUTPUT"}
+    assert "No valid plan" in failure("consolidate", LOTS=village("lots"), **given)
+
+
+def check_evaluate_wants_edits_saved_and_then_scores_them():
+    result = consolidate(strip("abab"))
+    lots = project().addMapLayer(QgsVectorLayer(result["PLAN_LOTS"], "plan", "ogr"))
+    lots.startEditing()
+    for feature in (1, 2, 3):
+        lots.changeAttributeValue(feature, lots.fields().indexOf("new_owner"), "a")
+    assert "unsaved" in failure("evaluate", PLAN=result["OUTPUT"])
+    assert lots.commitChanges()
+    assert processing.run("wbcc:evaluate", {"PLAN": result["OUTPUT"], "UPDATE": True})["VALID"] is False
+    assert stored(result["OUTPUT"])["edited"]
+
+
+run_checks(globals())
+plugin.unload()
+project().clear()
+application.exitQgis()

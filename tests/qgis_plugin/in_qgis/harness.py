@@ -1,0 +1,68 @@
+"""Shared by the scripts that run inside QGIS, whose Python has no pytest."""
+
+import json
+import os
+import sys
+import time
+import traceback
+from pathlib import Path
+
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QEventLoop, QTimer
+
+FOLDER = Path(os.environ["TEST_FOLDER"])
+VILLAGE = Path(os.environ["TEST_ROOT"]) / "sample_data" / "village.gpkg"
+PLUGIN = "wbcc_gis_plugin"
+project = QgsProject.instance
+
+
+def run_checks(script, stop_at_failure=False):
+    """An exception in a Qt slot fails the check during which it was raised."""
+    outcomes, raised = {}, []
+    sys.excepthook = lambda *error: raised.append("".join(traceback.format_exception(*error)))
+    for name, check in list(script.items()):
+        if name.startswith("check_"):
+            try:
+                check()
+            except Exception:
+                raised.append(traceback.format_exc())
+            outcomes[name.removeprefix("check_")] = "\n".join(raised) or "passed"
+            (FOLDER / "outcomes.json").write_text(json.dumps(outcomes))
+            if raised and stop_at_failure:
+                break
+            raised.clear()
+
+
+def village(name):
+    """A copy in the project, since QGIS writes beside a GeoPackage that it opens."""
+    copy = FOLDER / VILLAGE.name
+    if not copy.exists():
+        copy.write_bytes(VILLAGE.read_bytes())
+    return project().addMapLayer(QgsVectorLayer(f"{copy}|layername={name}", name, "ogr"))
+
+
+def rows(path, layer):
+    found = QgsVectorLayer(f"{path}|layername={layer}", layer, "ogr")
+    return [dict(zip(found.fields().names(), row.attributes(), strict=True)) for row in found.getFeatures()]
+
+
+def stored(path, what="summary"):
+    return json.loads(rows(path, "run")[0][what])
+
+
+def pause(seconds):
+    loop = QEventLoop()
+    QTimer.singleShot(round(1000 * seconds), loop.quit)
+    loop.exec()
+
+
+def wait(condition, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        pause(0.05)
+
+
+def children():
+    """The ids of the processes that the plugin has started, and that still run."""
+    return [process.pid for process in list(sys.modules[f"{PLUGIN}.core.child"]._running) if process.poll() is None]

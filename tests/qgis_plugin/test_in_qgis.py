@@ -1,0 +1,65 @@
+"""The plugin in real QGIS. The scripts in in_qgis/ run in QGIS's Python, and each `check_` there is a test here."""
+
+import json
+import re
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+import wbcc_gis
+from tests.support import VILLAGE
+
+
+def checks(script):
+    source = (Path(__file__).with_name("in_qgis") / script).read_text(encoding="utf-8")
+    return [(script, name) for name in re.findall(r"^def check_(\w+)", source, re.MULTILINE)]
+
+
+@pytest.fixture(scope="module")
+def outcomes(new_qgis):
+    runs = {
+        "algorithms.py": lambda script: new_qgis().with_plugin().headless(script),
+        "first_use.py": lambda script: new_qgis().desktop(script),
+        "meeting.py": lambda script: new_qgis().with_plugin().desktop(script),
+    }
+
+    @cache
+    def run_once(script):
+        try:
+            return runs[script](script)
+        except AssertionError as crash:
+            return dict.fromkeys((name for _, name in checks(script)), str(crash))
+
+    return run_once
+
+
+@pytest.mark.parametrize(("script", "name"), [*checks("algorithms.py"), *checks("first_use.py"), *checks("meeting.py")])
+def test_in_qgis(outcomes, script, name):
+    outcome = outcomes(script).get(name, "It did not run.")
+    if outcome != "passed":
+        pytest.fail(outcome, pytrace=False)
+
+
+def test_qgis_process_consolidates_evaluates_and_reports(new_qgis):
+    qgis = new_qgis().with_plugin()
+    plan, report = qgis.folder / "plan.gpkg", qgis.folder / "report.html"
+    lots = [f"LOTS={VILLAGE}|layername=lots", "OWNER=farmer", f"BARRIERS={VILLAGE}|layername=river"]
+
+    def results(algorithm, *words):
+        done = qgis.process("--json", "run", f"wbcc:{algorithm}", "--", *words)
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout)["results"]
+
+    assert results("inspect", *lots, f"OUTPUT={qgis.folder / 'links.gpkg'}")["SEPARATE_PARTS"] == 2
+    made = results("consolidate", *lots, "TOLERANCE=2", "GAP=0", "TIME_LIMIT=3", f"OUTPUT={plan}")
+    opened = wbcc_gis.read_plan(plan)
+    assert made["VALID"] and made["BLOCKS"] == opened.summary["blocks"] < 10
+    assert (opened.farmers["area_max"] / opened.farmers["area_before"]).round(9).eq(1.02).all()
+    assert results("evaluate", f"PLAN={plan}")["BLOCKS"] == made["BLOCKS"]
+    results("report", f"PLAN={plan}", f"OUTPUT={report}")
+    assert "Januszewski" in report.read_text(encoding="utf-8")
+
+    failed = qgis.process("run", "wbcc:consolidate", "--", lots[0], "OWNER=famer", f"OUTPUT={plan}")
+    assert failed.returncode and "farmer" in failed.stdout + failed.stderr and "Traceback" not in failed.stderr
+    assert wbcc_gis.read_plan(plan).summary["blocks"] == made["BLOCKS"]
