@@ -18,10 +18,10 @@ from .interpreter import find_python, python_in
 
 DOWNLOAD = (
     "The plugin needs its engine: wbcc-gis and its libraries (geopandas, numba, HiGHS and others). They will be "
-    "downloaded from the Python Package Index, about 250 MB, and take about 900 MB in your QGIS profile. That takes a "
+    "downloaded from the Python Package Index, about 220 MB, and take about 950 MB in your QGIS profile. That takes a "
     "few minutes, once. Nothing is installed into QGIS's own Python."
 )
-PACKAGES = 50  # about as many as pip fetches; only for the progress bar
+PACKAGES = 45  # about as many as pip fetches; only for the progress bar
 WARM_UP = (
     "from wbcc_gis import consolidate; import geopandas, shapely; "
     "shapes = [shapely.box(k, 0, k + 1, 9) for k in range(3)]; "

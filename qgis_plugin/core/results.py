@@ -54,7 +54,8 @@ def load_links(project: Any, path: Path) -> None:
         project.removeMapLayers(old.findLayerIds())
         old.parent().removeChildNode(old)
     group = _new_group(project, "Neighbours", "links")
-    for name, title in [GROUND[0], ("links", "Links"), *GROUND[1:], ("no_neighbour", "Lots with no neighbour")]:
+    lots = [("no_neighbour", "Lots with no neighbour"), ("land", "Owned lots")]
+    for name, title in [GROUND[0], ("links", "Links"), *GROUND[1:], *lots]:
         layer = _add(project, group, path, name, title)
         if name == "links":
             group.findLayer(layer).setExpanded(True)

@@ -1,4 +1,4 @@
-"""Benchmarks: python -m tests.benchmarks [methods|scale|neighbours|paper] [--cases FOLDER] [--seeds N]
+"""Benchmarks: python -m tests.benchmarks [methods|scale|neighbours|paper|dock] [--cases FOLDER] [--seeds N]
 
 With no name, `methods` runs. A folder of real cases has a cases.toml whose keys follow the flags of `consolidate`.
 Peak memory needs Linux or macOS.
@@ -7,9 +7,15 @@ Peak memory needs Linux or macOS.
 import argparse
 from pathlib import Path
 
-from . import methods, paper, scale
+from . import dock, methods, paper, scale
 
-SUITES = {"methods": methods.main, "scale": scale.main, "neighbours": scale.neighbours, "paper": paper.main}
+SUITES = {
+    "methods": methods.main,
+    "scale": scale.main,
+    "neighbours": scale.neighbours,
+    "paper": paper.main,
+    "dock": dock.main,
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)

@@ -51,6 +51,12 @@ def test_inspect(tmp_path):
     )
 
 
+def test_inspect_writes_the_lots_with_no_neighbour(tmp_path):
+    wbcc_gis.inspect(grid("ab.a"), "farmer").to_file(tmp_path / "links.gpkg")
+    written = (pyogrio.read_dataframe(tmp_path / "links.gpkg", layer=name) for name in ("land", "no_neighbour"))
+    assert [layer["lot_id"].tolist() for layer in written] == [[1, 2, 4], [4]]
+
+
 def test_a_broken_plan_is_written_and_named_even_on_an_ascii_console(lots, tmp_path):
     (tmp_path / "t.csv").write_text("owner,target\nDvořák 王,3.5ha\nb,2.5ha\n", "utf-8")
     words = "consolidate", *lots, "--farmers", tmp_path / "t.csv", "-o", tmp_path / "plan.gpkg"

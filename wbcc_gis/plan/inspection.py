@@ -46,14 +46,13 @@ class Inspection:
         }
 
     def to_file(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the links, the lots with no neighbour and the barriers as a styled GeoPackage."""
+        """Write the links, the owned lots, those with no neighbour and the barriers as a styled GeoPackage."""
         land, survey = self._land, self._land.survey
         layers = {"links": self.links, **tables.barrier_tables(survey)}
-        if len(lonely := land.rows[land.lonely()]):
-            shapes = survey.valid[lonely]
-            layers["no_neighbour"] = gpd.GeoDataFrame(
-                {"lot_id": survey.ids[lonely]}, geometry=shapes, crs=survey.metres.crs
-            )
+        lots = gpd.GeoDataFrame({"lot_id": land.ids}, geometry=survey.valid[land.rows], crs=survey.metres.crs)
+        layers["land"] = lots  # pale, since links cannot be seen on the dark fill that QGIS may give the user's layer
+        if land.lonely().any():
+            layers["no_neighbour"] = lots[land.lonely()]
         target = check_target(path, (".gpkg",), overwrite, survey.inputs)
         save(target, lambda file: write_layers(file, layers, ground_styles()), overwrite)
 

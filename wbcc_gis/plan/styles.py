@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-LINK_COLOURS = {"touch": "#5b6770", "gap": "#1f9e89", "crossing": "#7b3fe4", "cut": "#e02424"}
+LINK_COLOURS = {"touch": "#4f8fd0", "gap": "#1f9e89", "crossing": "#7b3fe4", "cut": "#e02424"}
 WATER, NO_OWNER = "#1b4f9c", "#e4e4e4"
 Symbol = tuple[str, str, dict[str, str]]  # the symbol's type, its layer's class, and that layer's properties
 
@@ -67,6 +67,7 @@ def ground_styles() -> dict[str, str]:
         "barriers": qml(None, [("", "", line(WATER, 0.7))]),
         "barrier_areas": qml(None, [("", "", fill(WATER, 0.1, 170))]),
         "crossings": qml(None, [("", "", marker("#ffffff", "diamond"))]),
+        "land": qml(None, [("", "", fill("#faf6e8", 0.05))]),
         "no_neighbour": qml(None, [("", "", fill("#ff9f1c", 0.4, 200))]),
     }
 
