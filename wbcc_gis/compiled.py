@@ -1,9 +1,12 @@
 """How hot loops are compiled: once per machine, and free to run on several threads."""
 
 import getpass
+import os
+import subprocess
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,7 +17,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _compile(function: Function, **options: Any) -> Any:
-    build = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
+    options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
+    build = numba.njit(cache=True, nogil=True, **options)
     try:
         dispatcher = build(function)  # cached beside the source or, if that is read-only, in the user's cache folder
     except RuntimeError:  # neither can be written
@@ -47,12 +51,17 @@ def compiled(function: Function) -> Function:
 
 def compiled_step(function: Function) -> Function:
     """For code that allocates nothing: counting references to its arrays would take most of its time."""
-    return _compile(function, _nrt=False, no_cfunc_wrapper=True)
+    return _compile(function, _nrt=False)
+
+
+def compiled_inner(function: Function) -> Function:
+    """For a step that only other compiled code may call. A wrapper for Python takes long to compile."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
 
 
 def compiled_inline(function: Function) -> Function:
-    """For a step that only other compiled code calls."""
-    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    """Likewise, but short or hot."""
+    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 
 @contextmanager
@@ -68,3 +77,34 @@ def on_compile(tell: Callable[[], object]) -> Iterator[None]:
 
     with event.install_listener("numba:compile", Listener()):
         yield
+
+
+@contextmanager
+def alongside(job: Callable[[], object]) -> Iterator[None]:
+    """If the body has to compile, let a second process fill the cache for `job` meanwhile. numba uses one core.
+
+    `job` is then run here, so nothing is lost if that process fails.
+    """
+    helpers: list[subprocess.Popen] = []
+
+    def start() -> None:
+        if helpers or not Path(sys.executable or "").name.lower().startswith("python"):  # it may be QGIS itself
+            return
+        code = f"import sys; sys.path = sys.argv[1:]; from {job.__module__} import {job.__name__} as job; job()"
+        cache = {"NUMBA_CACHE_DIR": numba.config.CACHE_DIR}  # type: ignore[attr-defined]
+        unheard: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+        with suppress(OSError):
+            words = [sys.executable, "-P", "-c", code, *map(str, sys.path)]
+            helpers.append(subprocess.Popen(words, env=os.environ | cache, **unheard))
+
+    try:
+        with on_compile(start):
+            yield
+        for helper in helpers:
+            with suppress(subprocess.TimeoutExpired):
+                helper.wait(30)
+    finally:
+        for helper in helpers:
+            helper.kill()
+            helper.wait()
+    job()

@@ -4,7 +4,7 @@ from random import Random
 
 import numpy as np
 
-from ...compiled import on_compile
+from ...compiled import alongside, on_compile
 from ..problem import Problem
 from ..watch import Watch
 from .attempts import Aim, Attempt
@@ -51,7 +51,13 @@ def search(
 
 def _compile() -> None:
     """Run everything once on two lots, so that the clock does not count the compiler."""
-    ground = Ground(Problem([0, 1], [1, 1], np.ones((2, 2)), [1, 1], [1, 1]))
-    halt = np.ones(1, np.bool_)
-    carve(ground.tables, 1, np.zeros(1, np.uint64), halt)
-    Attempt(Draft(ground, np.arange(2)), [0, 1], Aim.SCRAPS, 0).run(halt)
+    with alongside(_carve_two_lots):
+        Attempt(Draft(_two_lots(), np.arange(2)), [0, 1], Aim.SCRAPS, 0).run(np.ones(1, np.bool_))
+
+
+def _carve_two_lots() -> None:
+    carve(_two_lots().tables, 1, np.zeros(1, np.uint64), np.ones(1, np.bool_))
+
+
+def _two_lots() -> Ground:
+    return Ground(Problem([0, 1], [1, 1], np.ones((2, 2)), [1, 1], [1, 1]))

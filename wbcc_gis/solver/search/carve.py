@@ -7,7 +7,7 @@ balanced; annealing does the rest.
 
 import numpy as np
 
-from ...compiled import compiled, compiled_inline, compiled_step
+from ...compiled import compiled, compiled_inline, compiled_inner
 from .tables import COUNT, FIRST_AXIS, SQUARE, Tables, below, links_among, number_blocks, random
 
 SNUG = 0.8  # of the tolerance: a part filled more tightly is hard to divide among several farmers
@@ -158,7 +158,7 @@ def _pop(keys: np.ndarray, heap: np.ndarray, size: int) -> int:
     return first
 
 
-@compiled_step
+@compiled_inner
 def _sort(keys: np.ndarray, heap: np.ndarray, order: np.ndarray) -> None:
     for k in range(len(order)):
         _push(keys, heap, k, k)
@@ -166,7 +166,7 @@ def _sort(keys: np.ndarray, heap: np.ndarray, order: np.ndarray) -> None:
         order[k] = _pop(keys, heap, len(order) - k)
 
 
-@compiled_step
+@compiled_inner
 def _flood(
     indptr: np.ndarray,
     indices: np.ndarray,
@@ -207,7 +207,7 @@ def _find(joined: np.ndarray, lot: int) -> int:
     return lot
 
 
-@compiled_step
+@compiled_inner
 def _sides(
     t: Tables,
     lots: np.ndarray,
@@ -268,7 +268,7 @@ def _flip(t: Tables, farmers: np.ndarray, k: int, chosen: np.ndarray, needs: np.
     return sign
 
 
-@compiled_step
+@compiled_inner
 def _choose(
     t: Tables, farmers: np.ndarray, ranking: np.ndarray, share: float, chosen: np.ndarray, needs: np.ndarray
 ) -> None:
@@ -297,7 +297,7 @@ def _misfit(side: np.ndarray, whole: np.ndarray, needs: np.ndarray, weight: int)
     return worst
 
 
-@compiled_step
+@compiled_inner
 def _refit(
     t: Tables,
     farmers: np.ndarray,
@@ -331,7 +331,7 @@ def _refit(
     return misfit
 
 
-@compiled_step
+@compiled_inner
 def _likely_cost(t: Tables, farmers: np.ndarray, chosen: np.ndarray, side: np.ndarray, whole: np.ndarray) -> float:
     """A holding's cost grows with the square of its share, so small farmers are best placed among small lots."""
     cost = 0.0
