@@ -11,6 +11,7 @@ from .compiled import on_compile
 from .errors import InputError
 from .land.land import read_land
 from .land.links import open_pairs, require_unique
+from .land.map_areas import safe_on_the_map
 from .land.survey import link, read_lots
 from .plan import reopening
 from .plan.inspection import Inspection
@@ -18,6 +19,7 @@ from .plan.plan import Plan, Run
 from .plan.tables import column_names
 from .settings import LAND, LIMITS, SEARCH, Settings, plain
 from .solver import Result, graphs, solve
+from .solver.result import check
 from .solver.watch import Callback, Watch
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -63,9 +65,12 @@ def consolidate(lots: Any, owner: Any, *, graph: Any = None, progress: Callback 
         answer = progress(state) if progress else None
         return watch.stopped or answer  # type: ignore[return-value]
 
+    problem = safe_on_the_map(land) if s.method == "search" else land.problem
     result = solve(
-        land.problem, s.method, seed=s.seed, effort=s.effort, time_limit=s.time_limit, threads=s.threads, progress=tell
+        problem, s.method, seed=s.seed, effort=s.effort, time_limit=s.time_limit, threads=s.threads, progress=tell
     )
+    if problem is not land.problem:  # what is valid or possible is a matter of true areas alone
+        result.broken, result.blocks_lower_bound = check(land.problem, result.labels).broken, 0
     frame, notices = land.survey.frame, land.survey.notices
     if renamed := [f"{old} as {new}" for old, new in zip(frame, column_names(frame), strict=True) if str(old) != new]:
         notices.append(f"Columns whose names were taken are kept under others: {', '.join(renamed)}.")

@@ -1,6 +1,7 @@
 """Every method beside its peers, each in a fresh process so that its peak memory is its own."""
 
 import multiprocessing
+import os
 import resource
 import sys
 import time
@@ -56,6 +57,7 @@ def metis(problem, seed):
 
     from wbcc_gis.solver import graphs
 
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # its complaints would break up the table
     part = graphs.pieces(problem.graph, np.zeros(problem.m, int))
     main = part == np.bincount(part).argmax()
     others = np.unique(part, return_index=True)[1]

@@ -1,5 +1,6 @@
 """The experiments of Hou, Qiu, Yang and Yang (2023), rebuilt in kind, since their data is not public."""
 
+import geopandas as gpd
 import matplotlib.pyplot as plt
 import numpy as np
 
@@ -36,9 +37,11 @@ def draw(rows, path):
     figure, axes = plt.subplots(len(rows), 3, figsize=size, squeeze=False, layout="constrained")
     for row, (name, problem, results) in zip(axes, rows, strict=True):
         for ax, method, result in zip(row, METHODS, results, strict=True):
-            ax.scatter(
-                *problem.points.T, c=result.labels, s=8000 / problem.m, cmap="tab10", vmin=0, vmax=9, linewidths=0
-            )
+            colours = plt.get_cmap("tab10")(result.labels)
+            if name == "village":
+                gpd.read_file(VILLAGE, layer="lots").plot(ax=ax, color=colours, edgecolor="black", linewidth=0.1)
+            else:
+                ax.scatter(*problem.points.T, c=colours, s=8000 / problem.m, linewidths=0)
             ax.set_title(f"{name}, {method}\n{result.blocks.sum()} blocks, cost {result.cost:.4g}", fontsize=9)
             ax.set(aspect="equal", xticks=[], yticks=[])
     figure.savefig(path, dpi=80)
