@@ -43,7 +43,7 @@ def draw(rows, path):
             else:
                 ax.scatter(*problem.points.T, c=colours, s=8000 / problem.m, linewidths=0)
             ax.set_title(f"{name}, {method}\n{result.blocks.sum()} blocks, cost {result.cost:.4g}", fontsize=9)
-            ax.set(aspect="equal", xticks=[], yticks=[])
+            ax.set(aspect="equal", xticks=[], yticks=[], xlabel="", ylabel="")
     figure.savefig(path, dpi=80)
 
 

@@ -1,6 +1,7 @@
 """A number of blocks that no valid plan can go below, and the facts that prove it."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -17,7 +18,7 @@ class Bound:
     blocks: int
     needs: np.ndarray  # by farmer: the fewest blocks in any valid plan
     fixed_apart: np.ndarray  # by farmer: the number of areas, which they cannot join, that their fixed lots lie in
-    largest: np.ndarray  # by farmer: the weights of the largest connected area that they may hold
+    largest: np.ndarray  # by farmer: the weights of the largest connected area open to them, if they need several
     part: np.ndarray  # by lot: its separate part of the graph
     too_small: np.ndarray  # by part: no farmer can have all their land in it
 
@@ -36,13 +37,25 @@ def lower_bound(problem: Problem) -> Bound:
     if p.today is not None:
         needs[p.stays] = p.blocks(p.today)[p.stays]
     everywhere = _reach(part_weights[open_parts])
+
+    def areas_of(may: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        area = graphs.pieces(p.graph, np.where(may, -1, np.arange(p.m)))
+        return area, _reach(graphs.totals(area[may], p.weights[may], 1))
+
+    @cache
+    def largest_of_lots_under(*limits: float) -> np.ndarray:
+        return areas_of(~p.fixed & (p.weights <= limits).all(axis=1))[1][0]
+
     for i in np.flatnonzero(active).tolist():
         mine, reach = part, everywhere
         if p.m * p.n <= MOST_WORK:
+            # Farmers of like size share this quick test, which shows that there is nothing to prove for most.
+            modest = largest_of_lots_under(*np.ldexp(0.5, np.frexp(upper[i])[1]) * (upper[i] > 0))
+            if p.max_distance is None and i not in p.keeper and (modest >= lower[i]).all():
+                continue
             may = p.may_hold(np.arange(p.m), i) & (p.weights <= upper[i]).all(axis=1)
             if not may[~idle].all():
-                mine = graphs.pieces(p.graph, np.where(may, -1, np.arange(p.m)))
-                reach = _reach(graphs.totals(mine[may], p.weights[may], 1))
+                mine, reach = areas_of(may)
         fixed_apart[i] = len(np.unique(mine[p.keeper == i])) if p.fixed.any() else 0
         largest[i] = reach[0]
         enough = max(np.searchsorted(reach[:, k], lower[i, k]) + 1 for k in range(lower.shape[1]))

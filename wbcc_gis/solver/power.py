@@ -8,7 +8,6 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..compiled import on_compile
 from ..errors import InputError
 from .growth import grow, least_power
 from .problem import Problem
@@ -36,9 +35,8 @@ def shelved_retrieved(problem: Problem, seed: int, effort: float, watch: Watch) 
         return grow(points, problem.graph, sites, alpha)
 
     _refuse_limits(problem, "shelved-retrieved")
-    with on_compile(watch.compiling):
+    with watch.paused():
         assign(problem.points, np.zeros(1, np.int64), np.zeros(1))
-    watch.restart()
     return _lloyd(problem, assign, step, seed, effort, watch)
 
 

@@ -1,10 +1,13 @@
 """When to stop, and telling the caller how it goes."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
+
+from ..compiled import on_compile
 
 COMPILING = "Compiling (first run only, up to 30 s)"
 
@@ -31,11 +34,15 @@ class Watch:
         self.stage, self.fraction = "", 0.0
         self.blocks: int | None = None
         self.cost: float | None = None
-        self.restart()
-
-    def restart(self) -> None:
-        """Compiling does not count against the time limit."""
         self.began = self.told = time.monotonic()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """For compiling, which does not count against the time limit."""
+        before = time.monotonic()
+        with on_compile(self.compiling):
+            yield
+        self.began += time.monotonic() - before
 
     @property
     def seconds(self) -> float:

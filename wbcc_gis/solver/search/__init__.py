@@ -4,7 +4,7 @@ from random import Random
 
 import numpy as np
 
-from ...compiled import alongside, on_compile
+from ...compiled import alongside
 from ..problem import Problem
 from ..watch import Watch
 from .attempts import Aim, Attempt
@@ -26,9 +26,8 @@ def search(
         return np.maximum(problem.keeper, 0)
     if problem.today is not None and watch.stopped:
         return problem.today
-    with on_compile(watch.compiling):
+    with watch.paused():
         _compile()
-    watch.restart()
     watch.begin("Searching")
     ground, rng = Ground(problem), Random(seed)
     with Crew(threads, watch) as crew:
