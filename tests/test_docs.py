@@ -1,0 +1,65 @@
+"""The docs, followed to the letter."""
+
+import re
+import shlex
+import shutil
+from dataclasses import fields
+
+import pytest
+
+import wbcc_gis
+from tests.support import ROOT, cli
+from wbcc_gis.settings import Settings, flag
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch, from_the_root):
+    shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def test_the_guide(checkout):
+    printed = ""
+    for line in "".join(blocks("guide.md", "sh")).splitlines():
+        done = cli(*shlex.split(line)[1:])
+        assert done.returncode == 0, done.stderr
+        printed += done.stdout
+    (shown,) = blocks("guide.md", "text")
+    assert shown in printed
+    agreed = wbcc_gis.read_plan("agreed.gpkg")
+    assert agreed.summary["farmers_in_one_block"] == 7
+    assert not agreed.lots.query("yard == 1")["changed"].any()
+    assert all((checkout / name).stat().st_size for name in ("meeting.html", "meeting.xlsx", "agreed.html"))
+
+
+def test_the_python_page(checkout):
+    names = {}
+    for block in blocks("python.md", "python"):
+        exec(block, names)
+    assert names["result"].valid
+
+
+def test_the_farmers_table_as_shown(checkout):
+    (checkout / "farmers.csv").write_text(blocks("command-line.md", "text")[1])
+    found = wbcc_gis.inspect("sample_data/village.gpkg:lots", "farmer", farmers="farmers.csv")
+    assert found.summary["lots_fixed"] == 68
+
+
+def test_every_setting_is_documented():
+    page = (ROOT / "docs" / "command-line.md").read_text("utf-8")
+    assert [name for name in (flag(setting.name) for setting in fields(Settings)) if f"`{name}" not in page] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        assert not heading or f"# {heading.replace('-', ' ')}\n" in target.read_text("utf-8").lower()
