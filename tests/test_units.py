@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wbcc_gis import InputError
-from wbcc_gis.land.sources import split_source
+from wbcc_gis.files.sources import split_source
 from wbcc_gis.settings import Settings
 from wbcc_gis.units import amount, kernel_matrix, number
 

@@ -13,7 +13,7 @@ from .land.land import read_land
 from .land.links import open_pairs, require_unique
 from .land.map_areas import safe_on_the_map
 from .land.survey import link, read_lots
-from .plan import reopening
+from .output import reopening
 from .plan.inspection import Inspection
 from .plan.plan import Plan, Run
 from .plan.tables import column_names
@@ -79,7 +79,7 @@ def consolidate(lots: Any, owner: Any, *, graph: Any = None, progress: Callback 
         settings, time.monotonic() - began, result.blocks_lower_bound, result.gap, result.stopped, result.timed_out
     )
     run.notices = notices + _remarks(result, s)
-    run.wishes = [{"owner": land.name(i), **row} for i, wish in enumerate(land.wishes) if (row := wish.written())]
+    run.wishes = [{"owner": land.name(i), **row} for i, own in enumerate(land.terms) if (row := own.written())]
     return Plan(land, result.labels, run)
 
 

@@ -12,7 +12,7 @@ from libpysal.graph import Graph
 
 import wbcc_gis
 from tests.support import command
-from wbcc_gis.land.reading import read_layer
+from wbcc_gis.files.reading import read_layer
 
 from .layers import region
 from .methods import megabytes, print_head, print_row, real_cases

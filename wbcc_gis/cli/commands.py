@@ -70,8 +70,8 @@ def consolidate(
     Settings.of(settings)
     with Console(quiet, stoppable=True) as console:
         from .. import api
-        from ..plan.saving import check_target, save
-        from ..plan.store import build_plan
+        from ..files.saving import check_target, save
+        from ..output.store import build_plan
 
         inputs = _inputs(lots, settings)
         target = check_target(output, (".gpkg",), overwrite, inputs)
@@ -101,7 +101,7 @@ def inspect(lots: str, output: str | None, overwrite: bool, as_json: bool, quiet
     Settings.of(settings)
     with Console(quiet) as console:
         from .. import api
-        from ..plan.saving import check_target
+        from ..files.saving import check_target
 
         if output:
             check_target(output, (".gpkg",), overwrite, _inputs(lots, settings))
@@ -138,7 +138,7 @@ def report(plan_file: str, output: str, overwrite: bool, as_json: bool, quiet: b
     """Write a plan's maps and statements, or its tables. Exit status 3 means that the plan breaks a limit."""
     with Console(quiet) as console:
         from .. import api
-        from ..plan.saving import check_target
+        from ..files.saving import check_target
 
         check_target(output, REPORTS, overwrite)
         plan = api.read_plan(plan_file)
@@ -153,7 +153,7 @@ def _status(plan: Any) -> int:
 
 
 def _write_report(plan: Any, path: str, overwrite: bool) -> None:
-    from ..plan.workbook import write_workbook
+    from ..output.workbook import write_workbook
 
     if path.lower().endswith(".xlsx"):
         write_workbook(plan, path, overwrite)
@@ -162,7 +162,7 @@ def _write_report(plan: Any, path: str, overwrite: bool) -> None:
 
 
 def _inputs(lots: str, settings: dict[str, Any]) -> list[Path]:
-    from ..land.sources import split_source
+    from ..files.sources import split_source
 
     paths = []
     for source in (lots, *settings["barriers"], *settings["crossings"], settings["farmers"], settings["farmsteads"]):

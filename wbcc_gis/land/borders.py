@@ -8,7 +8,7 @@ import shapely
 
 from ..compiled import compiled_inline, compiled_step
 from ..errors import InputError
-from . import sizes
+from ..files import sizes
 from .shapes import single_parts
 
 RUN = 32  # edges

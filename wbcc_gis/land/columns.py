@@ -10,18 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, counted, listed, near
+from ..files.text import text
 from ..units import decimal_mark, number
 
 YES = {"1", "true", "t", "yes", "y", "x"}
 NO = {"0", "false", "f", "no", "n", ""}
 INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
-
-
-def free_name(name: str, taken: Iterable[object]) -> str:
-    """`name`, or `name_1` and so on. A GeoPackage takes names that differ only in case as the same."""
-    used = {str(other).casefold() for other in taken}
-    options = (f"{name}_{k}" if k else name for k in range(len(used) + 1))
-    return next(option for option in options if option.casefold() not in used)
 
 
 def find_column(frame: pd.DataFrame, name: object, flag: str, where: str) -> Any:
@@ -35,15 +29,6 @@ def find_column(frame: pd.DataFrame, name: object, flag: str, where: str) -> Any
         has = f"Its columns: {listed(names, 25)}." if names else "It has no columns."
         raise InputError(f"{flag}: {where} has no column {name!r}.{near(str(name), names)} {has}")
     return found[0]
-
-
-def text(value: object) -> str:
-    """A value as people write it: 7.0 is `7`, and a null is empty."""
-    if value is None or (pd.api.types.is_scalar(value) and pd.isna(value)):
-        return ""
-    if isinstance(value, float | np.floating) and float(value).is_integer():
-        return str(int(value))
-    return str(value).strip()
 
 
 def key(value: object) -> str:

@@ -10,7 +10,7 @@ from ..settings import Settings
 from ..solver.problem import ROUNDING
 from ..units import SQUARE_METRES, Amount, amount
 from .columns import find_column, read_numbers
-from .wishes import Wish
+from .farmers_table import Terms
 
 AREA = "area"
 
@@ -57,7 +57,7 @@ def read_balances(
 
 
 def intervals(
-    balances: list[Balance], today: np.ndarray, area: np.ndarray, wishes: list[Wish], settings: Settings
+    balances: list[Balance], today: np.ndarray, area: np.ndarray, terms: list[Terms], settings: Settings
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each farmer's lower and upper limit for each balance, and the area of today's land that they must keep."""
     held_area = np.bincount(today, area)
@@ -66,7 +66,7 @@ def intervals(
     land = min(range(len(balances)), key=lambda k: (balances[k].name != AREA, balances[k].unit is None))
     unit = balances[land].unit
     held_land = held_area if unit is None else np.where(held[:, land] > 0, held[:, land] * unit, held_area)
-    growth = np.array([1.0 if w.target is None else w.target.of(h) / h for w, h in zip(wishes, held_land, strict=True)])
+    growth = np.array([1.0 if w.target is None else w.target.of(h) / h for w, h in zip(terms, held_land, strict=True)])
     aim = held * growth[:, None]
 
     def allowance(limit: Amount, i: int, k: int) -> float:
@@ -78,18 +78,18 @@ def intervals(
     room = np.zeros((2, *aim.shape))
     for side, name in enumerate(("max_loss", "max_gain")):
         general = amount(getattr(settings, name) or settings.tolerance, name)
-        for i, wish in enumerate(wishes):
+        for i, own in enumerate(terms):
             for k, balance in enumerate(balances):
-                limits = [limit for limit in (getattr(wish, name), balance.tolerance) if limit] or [general]
+                limits = [limit for limit in (getattr(own, name), balance.tolerance) if limit] or [general]
                 room[side, i, k] = min(allowance(limit, i, k) for limit in (limits[:1] if k == land else limits))
-    room[:, [wish.fixed for wish in wishes]] = 0
+    room[:, [own.fixed for own in terms]] = 0
     lower, upper = np.maximum(0, aim - room[0]), aim + room[1]
     for k, balance in enumerate(balances):
         _check_totals(balance.name, held[:, k].sum(), lower[:, k].sum(), upper[:, k].sum())
 
     staying = held_area * np.minimum(growth, 1)  # land that a farmer asks to be rid of is no exchange
     if settings.max_exchange is None:
-        return lower, upper, np.zeros(len(wishes))
+        return lower, upper, np.zeros(len(terms))
     return lower, upper, np.maximum(0, staying - amount(settings.max_exchange, "--max-exchange").of(staying))
 
 

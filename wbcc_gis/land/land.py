@@ -9,15 +9,16 @@ import pandas as pd
 import shapely
 
 from ..errors import InputError, counted, listed, near
+from ..files.text import text
 from ..settings import Settings
 from ..solver import graphs
 from ..solver.problem import ROUNDING, Problem
-from .columns import find_column, key, match_owners, read_owners, read_yes_no, text
+from .columns import find_column, key, match_owners, read_owners, read_yes_no
+from .farmers_table import Terms, read_farmers_table
 from .intervals import intervals, read_balances, shown
 from .links import open_pairs, pairs_of, suggest_gap
 from .shapes import overlapping
 from .survey import Survey, link, read_lots
-from .wishes import Wish, read_wishes
 
 
 @dataclass
@@ -31,7 +32,7 @@ class Land:
     names: pd.Series  # by farmer
     balances: list[str]
     problem: Problem
-    wishes: Sequence[Wish] = ()
+    terms: Sequence[Terms] = ()
 
     @property
     def ids(self) -> np.ndarray:
@@ -76,10 +77,10 @@ def read_land(lots: Any, settings: Settings, graph: Any = None) -> Land:
 
     table = {}
     if settings.farmers is not None:
-        table = read_wishes(settings.farmers, everyone, column, settings.encoding, notices, survey.inputs)
-    wishes = [table.get(farmer, Wish()) for farmer in farmers.tolist()]
+        table = read_farmers_table(settings.farmers, everyone, column, settings.encoding, notices, survey.inputs)
+    terms = [table.get(farmer, Terms()) for farmer in farmers.tolist()]
     balances = read_balances(frame, where, ids, area, settings, notices)
-    lower, upper, min_kept = intervals(balances, today, area, wishes, settings)
+    lower, upper, min_kept = intervals(balances, today, area, terms, settings)
     fixed, start = np.zeros(len(rows), bool), None
     if settings.fixed is not None:
         marks = frame[find_column(frame, settings.fixed, "--fixed", where)]
@@ -103,7 +104,7 @@ def read_land(lots: Any, settings: Settings, graph: Any = None) -> Land:
         kernel=settings.kernel,
         today=today,
         fixed=fixed | stacked,
-        stays=[wish.fixed for wish in wishes],
+        stays=[own.fixed for own in terms],
         anchors=yards,
         max_distance=settings.max_distance,
         min_kept=min_kept,
@@ -111,7 +112,7 @@ def read_land(lots: Any, settings: Settings, graph: Any = None) -> Land:
         start=start,
     )
     owners = everyone.reindex(owner).reset_index(drop=True)
-    land = Land(survey, column, owners, rows, names, [balance.name for balance in balances], problem, wishes)
+    land = Land(survey, column, owners, rows, names, [balance.name for balance in balances], problem, terms)
     _check_fixed(land)
     if graph is None:
         _advise_gap(land, settings.gap)

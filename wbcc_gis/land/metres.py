@@ -10,8 +10,8 @@ from pyproj.crs.coordinate_operation import LambertAzimuthalEqualAreaConversion
 from pyproj.exceptions import CRSError, ProjError
 
 from ..errors import InputError
-from . import sizes
-from .reading import Layer
+from ..files import sizes
+from ..files.reading import Layer
 
 EVEN_SCALE = 2e-5  # 0.2 m² in a hectare
 LONGEST_EDGE = 200  # metres; a straight edge this long bends by about a millimetre when it is projected

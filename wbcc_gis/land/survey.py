@@ -11,12 +11,12 @@ import shapely
 from pyproj.exceptions import ProjError
 
 from ..errors import InputError, counted, listed
+from ..files.reading import Layer, read_layer
 from ..settings import Settings
 from .barriers import CROSSING_REACH, cut_links
 from .columns import find_column, read_ids
 from .links import find_links, links_of_graph
 from .metres import Metres, crs_of
-from .reading import Layer, read_layer
 from .shapes import POLYGON, finite, main_fields, single_parts, valid_polygons
 
 

@@ -7,12 +7,11 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
+from ..files.saving import check_target, save
 from ..land.land import Land
+from ..output.styles import LINK_COLOURS, ground_styles, write_layers
 from ..solver.bound import lower_bound
 from . import tables
-from .geopackage import write_layers
-from .saving import check_target, save
-from .styles import LINK_COLOURS, ground_styles
 
 
 class Inspection:

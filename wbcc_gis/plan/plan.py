@@ -111,19 +111,19 @@ class Plan:
 
     def to_file(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the GeoPackage. An existing file is replaced only with `overwrite`, and an input never."""
-        from .store import write_plan
+        from ..output.store import write_plan
 
         write_plan(self._current(), path, overwrite)
 
     def to_html(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the report: one file that needs no network."""
-        from .report import write_report
+        from ..output.report import write_report
 
         write_report(self._current(), path, overwrite)
 
     def plot(self, axes: Any = None) -> Any:
         """Draw today and the plan on two matplotlib axes, new ones if none are given, and return the axes."""
-        from .plot import plot_plan
+        from ..output.plot import plot_plan
 
         return plot_plan(self._current(), axes)
 
@@ -133,7 +133,7 @@ class Plan:
         return f"<Plan, {state}: {s['lots']} lots, {s['farmers']} farmers, {s['blocks_today']} -> {s['blocks']} blocks>"
 
     def _repr_html_(self) -> str:
-        from .report import notebook_summary
+        from ..output.report import notebook_summary
 
         return notebook_summary(self._current())
 

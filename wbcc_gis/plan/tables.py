@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..land.columns import free_name
+from ..files.text import free_name
 from ..land.intervals import AREA
 from ..land.land import Land
 from ..land.links import pairs_of

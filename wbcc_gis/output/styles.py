@@ -3,8 +3,11 @@
 import re
 import xml.etree.ElementTree as ET
 from collections.abc import Iterable
+from pathlib import Path
 
 import pandas as pd
+
+from ..files.geopackage import write_layer
 
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 LINK_COLOURS = {"touch": "#4f8fd0", "gap": "#1f9e89", "crossing": "#7b3fe4", "cut": "#e02424"}
@@ -70,6 +73,11 @@ def ground_styles() -> dict[str, str]:
         "land": qml(None, [("", "", fill("#faf6e8", 0.05))]),
         "no_neighbour": qml(None, [("", "", fill("#ff9f1c", 0.4, 200))]),
     }
+
+
+def write_layers(path: Path, layers: dict[str, pd.DataFrame], styles: dict[str, str]) -> None:
+    geometry_columns = {name: write_layer(path, name, frame) for name, frame in layers.items()}
+    write_layer(path, "layer_styles", styles_table(styles, geometry_columns))
 
 
 def styles_table(styles: dict[str, str], geometry_columns: dict[str, str]) -> pd.DataFrame:

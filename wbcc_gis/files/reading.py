@@ -12,9 +12,9 @@ import shapely
 
 from ..errors import InputError, counted, listed, near
 from . import sizes
-from .columns import free_name
 from .engines import gdal_options, read_features
 from .sources import is_path, readable, side_file, split_source
+from .text import free_name
 
 ANSI = 87  # a .dbf header's mark for "whatever Windows used", which many programs write regardless
 POLYGONS = ("Polygon", "Surface", "Unknown", "Collection")

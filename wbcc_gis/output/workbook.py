@@ -10,11 +10,11 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from .saving import check_target, save
+from ..files.saving import check_target, save
 from .styles import NOT_XML
 
 if TYPE_CHECKING:
-    from .plan import Plan
+    from ..plan.plan import Plan
 
 
 def write_workbook(plan: "Plan", path: str | os.PathLike[str], overwrite: bool) -> None:

@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 
 from ..errors import InputError, counted
+from ..plan.tables import blocks_table
 from .styles import NO_OWNER, WATER
-from .tables import blocks_table
 
 if TYPE_CHECKING:
-    from .plan import Plan
+    from ..plan.plan import Plan
 
 
 def plot_plan(plan: "Plan", axes: Any = None) -> Any:

@@ -9,13 +9,12 @@ import numpy as np
 import pandas as pd
 
 from .. import __version__
-from ..land.columns import text
+from ..files.saving import check_target, save
+from ..files.text import text
 from ..land.land import Land
-from . import tables
-from .geopackage import write_layers
-from .plan import Plan
-from .saving import check_target, save
-from .styles import ground_styles, plan_styles
+from ..plan import tables
+from ..plan.plan import Plan
+from .styles import ground_styles, plan_styles, write_layers
 
 FORMAT = 1
 

@@ -19,17 +19,17 @@ import pandas as pd
 import shapely
 
 from ..errors import InputError, listed
+from ..files.geopackage import connect, write_layer
+from ..files.reading import read_layer
+from ..files.saving import check_target, save
+from ..files.sources import split_source
 from ..land import links
 from ..land.columns import key
 from ..land.land import Land, graph_on
-from ..land.reading import read_layer
-from ..land.sources import split_source
 from ..land.survey import measure
+from ..plan import tables
+from ..plan.plan import Plan, Run, labels_in
 from ..solver.problem import Problem
-from . import tables
-from .geopackage import connect, write_layer
-from .plan import Plan, Run, labels_in
-from .saving import check_target, save
 from .store import FORMAT, derived_layers
 
 

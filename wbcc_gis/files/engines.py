@@ -18,7 +18,7 @@ import shapely
 from pyogrio import raw
 
 from ..errors import InputError
-from .columns import free_name
+from .text import free_name
 
 # A file can point GDAL at a web address. A proxy that curl cannot use stops that before any connection is made.
 GDAL_OPTIONS = {

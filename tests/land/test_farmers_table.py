@@ -8,17 +8,17 @@ from hypothesis import strategies as st
 
 from tests.support import grid, quick
 from wbcc_gis import InputError
-from wbcc_gis.land.wishes import Wish, read_wishes
+from wbcc_gis.land.farmers_table import Terms, read_farmers_table
 from wbcc_gis.units import Amount
 
 NAMES = pd.Series(["007", "Müller, A."], dtype=object)
-EXPECTED = {0: Wish(max_loss=Amount(0.025, True), fixed=True), 1: Wish(target=Amount(15_000, False))}
+EXPECTED = {0: Terms(max_loss=Amount(0.025, True), fixed=True), 1: Terms(target=Amount(15_000, False))}
 CSV = 'owner,max_loss,target,fixed\n007,2.5%,,x\n"Müller, A.",,1.5ha,\n'
 GERMAN = "Owner;Max loss;Target;Fixed\r\n007;2,5 %;;yes\r\nMüller, A.;;1,5 ha;no\r\n"
 
 
 def read(path, names=NAMES):
-    return read_wishes(path, names, "farmer", None, [], [])
+    return read_farmers_table(path, names, "farmer", None, [], [])
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import pytest
 import wbcc_gis
 from tests.support import ROOT, VILLAGE, grid, layer, notices, owners, quick
 from wbcc_gis import InputError
-from wbcc_gis.land import sizes
+from wbcc_gis.files import sizes
 
 NAMES = ["Dvořák", "Šťastný"]
 

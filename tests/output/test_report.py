@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.support import grid, need, quick
-from wbcc_gis.plan.workbook import write_workbook
+from wbcc_gis.output.workbook import write_workbook
 
 NAMES = ["<script>", "=1+1", "O'Brien & Söhne"]
 

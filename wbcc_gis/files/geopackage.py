@@ -14,9 +14,8 @@ import pandas as pd
 import shapely
 from pyogrio import raw
 
-from ..land.columns import free_name, text
-from ..land.engines import uses_fiona
-from .styles import styles_table
+from .engines import uses_fiona
+from .text import free_name, text
 
 VERSION = "1.2"  # older QGIS warns about 1.4
 # fiona writes all values of one Python type in one way, so it has one width of integer.
@@ -38,11 +37,6 @@ def connect(path: Path) -> sqlite3.Connection:
 
 def _never(_: bytes) -> int:
     raise NotImplementedError("Shapes are written through GDAL.")
-
-
-def write_layers(path: Path, layers: dict[str, pd.DataFrame], styles: dict[str, str]) -> None:
-    geometry_columns = {name: write_layer(path, name, frame) for name, frame in layers.items()}
-    write_layer(path, "layer_styles", styles_table(styles, geometry_columns))
 
 
 def write_layer(path: Path, name: str, frame: pd.DataFrame) -> str:

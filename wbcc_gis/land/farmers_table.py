@@ -9,17 +9,18 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError, listed, near
+from ..files.sources import is_path, split_source
+from ..files.spreadsheet import Number, Rows, readings
+from ..files.text import text
 from ..units import Amount, amount
-from .columns import key, mark_in_use, match_owners, read_yes_no, text
-from .sources import is_path, split_source
-from .spreadsheet import Number, Rows, readings
+from .columns import key, mark_in_use, match_owners, read_yes_no
 
 AMOUNTS = ("max_loss", "max_gain", "target")
 COLUMNS = ("owner", *AMOUNTS, "fixed")
 
 
 @dataclass
-class Wish:
+class Terms:
     max_loss: Amount | None = None
     max_gain: Amount | None = None
     target: Amount | None = None
@@ -31,9 +32,9 @@ class Wish:
         return cells | ({"fixed": "yes"} if self.fixed else {})
 
 
-def read_wishes(
+def read_farmers_table(
     source: Any, names: pd.Series, owner: object, encoding: str | None, notices: list[str], inputs: list[Path]
-) -> dict[int, Wish]:
+) -> dict[int, Terms]:
     """By farmer's number. The table's column of names may be called `owner`, or as in the lots."""
     if isinstance(source, pd.DataFrame):
         frame = source.reset_index() if source.index.name is not None else source
@@ -58,15 +59,15 @@ def read_wishes(
         )
     written = (row[column] for row in rows.values() for column in AMOUNTS if column in header)
     mark = mark_in_use(re.sub(r"(?i)\s*[%a-z].*", "", cell) for cell in written if not isinstance(cell, Number))
-    wishes: dict[int, Wish] = {}
+    terms: dict[int, Terms] = {}
     for (line, row), farmer in zip(rows.items(), farmers.tolist(), strict=True):
         place = f"{where}, row {line}"
-        wish = _wish(row, place, mark)
-        if farmer < 0 and wish != Wish():
+        own = _terms(row, place, mark)
+        if farmer < 0 and own != Terms():
             raise InputError(f"{place} has no owner. Name the farmer, or remove the row.")
-        if farmer >= 0 and wishes.setdefault(farmer, wish) != wish:
+        if farmer >= 0 and terms.setdefault(farmer, own) != own:
             raise InputError(f"{place}: {row['owner']!r} is in the table twice, with different values. Keep one row.")
-    return wishes
+    return terms
 
 
 def _cell(value: object) -> str:
@@ -116,16 +117,16 @@ def _find_table(
     return header, rows
 
 
-def _wish(row: dict[str, str], place: str, mark: str | None) -> Wish:
-    wish = Wish(fixed=bool(read_yes_no([row.get("fixed")], [row["owner"]], f"{place}: fixed is unclear for")[0]))
+def _terms(row: dict[str, str], place: str, mark: str | None) -> Terms:
+    own = Terms(fixed=bool(read_yes_no([row.get("fixed")], [row["owner"]], f"{place}: fixed is unclear for")[0]))
     for column in AMOUNTS:
         cell = row.get(column, "")
         if re.fullmatch(r"0+([.,]0*)?", key(cell)):
-            setattr(wish, column, Amount(0.0, True))  # nothing needs no unit
+            setattr(own, column, Amount(0.0, True))  # nothing needs no unit
         elif column == "target" and key(cell).startswith("+"):
             raise InputError(f"{place}: a target is the whole new holding, such as 12ha or 110%, and not a change.")
         elif key(cell):
-            setattr(wish, column, amount(cell, f"{place}, {column}", "." if isinstance(cell, Number) else mark))
-    if wish.fixed and wish.target is not None:
+            setattr(own, column, amount(cell, f"{place}, {column}", "." if isinstance(cell, Number) else mark))
+    if own.fixed and own.target is not None:
         raise InputError(f"{place}: {row['owner']!r} is fixed, and so cannot have a target. Remove one of the two.")
-    return wish
+    return own

@@ -14,7 +14,7 @@ import pytest
 import wbcc_gis
 from tests.support import ROOT, grid, owners, quick
 from wbcc_gis import InputError
-from wbcc_gis.plan.geopackage import connect
+from wbcc_gis.files.geopackage import connect
 
 LAYERS = {"lots", "blocks", "blocks_before", "farmers", "exchanges", "sites", "links", "run", "layer_styles"}
 

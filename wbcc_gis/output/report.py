@@ -11,24 +11,24 @@ import jinja2
 import numpy as np
 import shapely
 
-from ..land.columns import text
+from ..files.saving import check_target, save
+from ..files.text import text
 from ..land.intervals import AREA, shown
+from ..plan.measures import fragmentation
+from ..plan.tables import balance_labels, dissolve
 from ..settings import Settings, flag
 from ..solver import graphs
 from .drawing import Sheet, readable_labels
-from .measures import fragmentation
-from .saving import check_target, save
-from .tables import balance_labels, dissolve
 
 if TYPE_CHECKING:
-    from .plan import Plan
+    from ..plan.plan import Plan
 
 MOST_LABELS = 80  # lots named on one farmer's map
 
 
 @cache
 def _templates() -> jinja2.Environment:
-    loader = jinja2.PackageLoader("wbcc_gis.plan")
+    loader = jinja2.PackageLoader("wbcc_gis.output")
     templates = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

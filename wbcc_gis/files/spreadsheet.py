@@ -13,7 +13,7 @@ from typing import Any
 
 from ..errors import InputError, listed
 from . import sizes
-from .columns import text
+from .text import text
 
 Rows = list[list[str]]
 MARKS = (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")

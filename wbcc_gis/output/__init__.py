@@ -1,0 +1,1 @@
+"""What people open: the plan file, its styles, the report, the workbook and the plot."""
