@@ -7,8 +7,7 @@ from .errors import InputError
 
 if TYPE_CHECKING:
     from . import solver
-    from .api import consolidate, evaluate, inspect, neighbours, read_plan
-    from .plan.plan import Plan
+    from .api import Plan, consolidate, evaluate, inspect, neighbours, read_plan
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "Plan", "consolidate", "evaluate", "inspect", "neighbours", "read_plan", "solver"]
@@ -20,7 +19,7 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     if name == "solver":
         return import_module(".solver", __name__)
-    return getattr(import_module(".plan.plan" if name == "Plan" else ".api", __name__), name)
+    return getattr(import_module(".api", __name__), name)
 
 
 def __dir__() -> list[str]:

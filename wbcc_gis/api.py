@@ -2,27 +2,127 @@
 
 import inspect as introspection
 import os
-import time
 from collections.abc import Callable
 from dataclasses import fields
+from functools import cached_property
 from typing import Any, TypeVar
 
-from .compiled import on_compile
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
 from .errors import InputError
-from .land.land import read_land
+from .land.land import Land, read_land
 from .land.links import open_pairs, require_unique
-from .land.map_areas import safe_on_the_map
 from .land.survey import link, read_lots
 from .output import reopening
-from .plan.inspection import Inspection
-from .plan.plan import Plan, Run
-from .plan.tables import column_names
-from .settings import LAND, LIMITS, SEARCH, Settings, plain
-from .solver import Result, graphs, solve
-from .solver.result import check
-from .solver.watch import Callback, Watch
+from .output.links_file import write_links
+from .output.updating import update_plan
+from .plan.inspection import inspection_summary
+from .plan.making import make_plan
+from .plan.outcome import Outcome, labels_in
+from .plan.tables import links_table
+from .settings import LAND, LIMITS, SEARCH, Settings
+from .solver import graphs
+from .solver.watch import Callback
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class Plan:
+    """What `consolidate`, `read_plan` and `evaluate` return.
+
+    Change `lots["new_owner"]` and call `wbcc_gis.evaluate(plan)` to score a variant. Writing or drawing a plan always
+    scores `lots` as it is then.
+    """
+
+    def __init__(self, outcome: Outcome) -> None:
+        self._outcome = outcome
+
+    @cached_property
+    def lots(self) -> gpd.GeoDataFrame:
+        """Every input row on its own index, plus `lot_id`, `new_owner`, `changed` and `block`."""
+        return self._outcome.lots()
+
+    @cached_property
+    def blocks(self) -> gpd.GeoDataFrame:
+        """Each farmer's connected pieces, dissolved."""
+        return self._outcome.blocks
+
+    @cached_property
+    def farmers(self) -> pd.DataFrame:
+        """A row a farmer: balances, intervals, blocks, cost, distance, land kept, and why not one block."""
+        return self._outcome.farmers
+
+    @cached_property
+    def exchanges(self) -> pd.DataFrame:
+        """A row for each lot that changes hands."""
+        return self._outcome.exchanges
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The headline figures, `broken` (each limit that is not kept, in words) and `notices`."""
+        return self._outcome.summary
+
+    def to_file(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the GeoPackage. An existing file is replaced only with `overwrite`, and an input never."""
+        from .output.store import write_plan
+
+        write_plan(self._current(), path, overwrite)
+
+    def to_html(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the report: one file that needs no network."""
+        from .output.report import write_report
+
+        write_report(self._current(), path, overwrite)
+
+    def plot(self, axes: Any = None) -> Any:
+        """Draw today and the plan on two matplotlib axes, new ones if none are given, and return the axes."""
+        from .output.plot import plot_plan
+
+        return plot_plan(self._current(), axes)
+
+    def __repr__(self) -> str:
+        s = self._current().summary
+        state = "valid" if s["valid"] else "NOT VALID"
+        return f"<Plan, {state}: {s['lots']} lots, {s['farmers']} farmers, {s['blocks_today']} -> {s['blocks']} blocks>"
+
+    def _repr_html_(self) -> str:
+        from .output.report import notebook_summary
+
+        return notebook_summary(self._current())
+
+    def _current(self) -> Outcome:
+        """The plan as `lots["new_owner"]` has it now."""
+        if "lots" not in self.__dict__:
+            return self._outcome
+        land = self._outcome.land
+        if "new_owner" not in self.lots or not np.array_equal(self.lots.get("lot_id"), land.survey.ids):
+            raise InputError("The rows of plan.lots, or its own columns, were changed. Change only new_owner.")
+        return self._outcome.edited(labels_in(land, self.lots["new_owner"]))
+
+
+class Inspection:
+    """What `inspect` returns."""
+
+    def __init__(self, land: Land) -> None:
+        self._land = land
+
+    @cached_property
+    def links(self) -> gpd.GeoDataFrame:
+        """A line for each pair of lots, of the kind `touch`, `gap`, `crossing` or `cut`."""
+        return links_table(self._land.survey)
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        return inspection_summary(self._land)
+
+    def to_file(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the links, the owned lots, those with no neighbour and the barriers as a styled GeoPackage."""
+        write_links(self._land, path, overwrite)
+
+    def __repr__(self) -> str:
+        return f"<Inspection: {self.summary}>"
 
 
 def _takes_settings(*groups: str) -> Callable[[Function], Function]:
@@ -55,45 +155,7 @@ def consolidate(lots: Any, owner: Any, *, graph: Any = None, progress: Callback 
     graph: a libpysal or networkx graph on the lots' index, in place of the neighbours found from the shapes.
     progress: called with `stage`, `fraction`, `blocks`, `cost` and `seconds`; it stops the search by returning True.
     """
-    began, s = time.monotonic(), Settings.of({"owner": owner, **keywords})
-    watch = Watch(progress)
-    watch.begin("Reading")
-    with on_compile(watch.compiling):
-        land = read_land(lots, s, graph)
-
-    def tell(state: Any) -> bool:
-        answer = progress(state) if progress else None
-        return watch.stopped or answer  # type: ignore[return-value]
-
-    problem = safe_on_the_map(land) if s.method == "search" else land.problem
-    result = solve(
-        problem, s.method, seed=s.seed, effort=s.effort, time_limit=s.time_limit, threads=s.threads, progress=tell
-    )
-    if problem is not land.problem:  # what is valid or possible is a matter of true areas alone
-        result.broken, result.blocks_lower_bound = check(land.problem, result.labels).broken, 0
-    frame, notices = land.survey.frame, land.survey.notices
-    if renamed := [f"{old} as {new}" for old, new in zip(frame, column_names(frame), strict=True) if str(old) != new]:
-        notices.append(f"Columns whose names were taken are kept under others: {', '.join(renamed)}.")
-    settings = {"lots": plain(lots), **s.stored(), "graph": plain(graph)}
-    run = Run(
-        settings, time.monotonic() - began, result.blocks_lower_bound, result.gap, result.stopped, result.timed_out
-    )
-    run.notices = notices + _remarks(result, s)
-    run.wishes = [{"owner": land.name(i), **row} for i, own in enumerate(land.terms) if (row := own.written())]
-    return Plan(land, result.labels, run)
-
-
-def _remarks(result: Result, settings: Settings) -> list[str]:
-    remarks = []
-    if result.stopped or result.timed_out:
-        cause = "was stopped" if result.stopped else "reached its time limit"
-        remarks.append(f"The search {cause}. This is the best plan until then, and another run may differ.")
-    if not result.valid:
-        advice = "Widen the tolerances, relax the targets or other limits, or give more --effort."
-        if settings.method not in ("search", "exact"):
-            advice = "This method often fails on real holdings: use --method search."
-        remarks.append(f"No plan was found that keeps every limit, and this is the closest. {advice}")
-    return remarks
+    return Plan(make_plan(lots, Settings.of({"owner": owner, **keywords}), graph, progress))
 
 
 @_takes_settings(LAND, LIMITS, SEARCH)
@@ -125,13 +187,13 @@ def neighbours(lots: Any, **keywords: Any) -> Any:
 
 def read_plan(path: str | os.PathLike[str]) -> Plan:
     """Open a plan file. Its figures are worked out afresh from `new_owner`, so they are never stale."""
-    return reopening.read_plan(path)
+    return Plan(reopening.read_plan(path))
 
 
 def evaluate(plan: Plan | str | os.PathLike[str], *, update: bool = False) -> Plan:
     """Score a plan, or a plan file, whose `new_owner` was edited. `update` rewrites the file's derived layers."""
     if not isinstance(plan, Plan):
-        return reopening.update_plan(plan) if update else reopening.read_plan(plan)
+        return Plan(update_plan(plan) if update else reopening.read_plan(plan))
     if update:
         raise InputError("`update` needs a plan file. To write this plan, use evaluate(plan).to_file(...).")
-    return plan._current()
+    return plan if (current := plan._current()) is plan._outcome else Plan(current)

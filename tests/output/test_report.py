@@ -88,7 +88,7 @@ def test_a_statement_is_one_printed_page(opened, village_plan, tmp_path):
 
 
 def test_names_stay_text_in_the_workbook(odd_plan, tmp_path):
-    write_workbook(odd_plan, tmp_path / "plan.xlsx", False)
+    write_workbook(odd_plan._outcome, tmp_path / "plan.xlsx", False)
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     assert [(cell.value, cell.data_type) for cell in book["farmers"]["A"][1:]] == [(name, "s") for name in NAMES]
     assert book["exchanges"].max_row == 1 + odd_plan.summary["lots_changed"]

@@ -69,15 +69,15 @@ def consolidate(
     """
     Settings.of(settings)
     with Console(quiet, stoppable=True) as console:
-        from .. import api
         from ..files.saving import check_target, save
         from ..output.store import build_plan
+        from ..plan.making import make_plan
 
         inputs = _inputs(lots, settings)
         target = check_target(output, (".gpkg",), overwrite, inputs)
         if report:
             check_target(report, REPORTS, overwrite, inputs)
-        plan = api.consolidate(lots, progress=console.progress, **settings)
+        plan = make_plan(lots, Settings.of(settings), progress=console.progress)
         console.writing()
         save(target, lambda file: build_plan(plan, file), overwrite)
         if report:
@@ -137,11 +137,11 @@ def evaluate(plan_file: str, update: bool, as_json: bool, quiet: bool) -> int:
 def report(plan_file: str, output: str, overwrite: bool, as_json: bool, quiet: bool) -> int:
     """Write a plan's maps and statements, or its tables. Exit status 3 means that the plan breaks a limit."""
     with Console(quiet) as console:
-        from .. import api
         from ..files.saving import check_target
+        from ..output.reopening import read_plan
 
         check_target(output, REPORTS, overwrite)
-        plan = api.read_plan(plan_file)
+        plan = read_plan(plan_file)
         console.writing()
         _write_report(plan, output, overwrite)
     console.finish(plan.summary, plan_lines, as_json, output)
@@ -153,12 +153,13 @@ def _status(plan: Any) -> int:
 
 
 def _write_report(plan: Any, path: str, overwrite: bool) -> None:
+    from ..output.report import write_report
     from ..output.workbook import write_workbook
 
     if path.lower().endswith(".xlsx"):
         write_workbook(plan, path, overwrite)
     else:
-        plan.to_html(path, overwrite=overwrite)
+        write_report(plan, path, overwrite)
 
 
 def _inputs(lots: str, settings: dict[str, Any]) -> list[Path]:

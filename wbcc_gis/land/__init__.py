@@ -1,1 +1,1 @@
-"""From layers to arrays: reading, checking, measuring, neighbours, barriers and intervals."""
+"""From frames to arrays: owners, true metres, neighbours, barriers and intervals."""

@@ -1,4 +1,4 @@
-"""Reading a plan file back, and bringing an edited one up to date.
+"""Reading a plan file back.
 
 The work is done on a copy that SQLite makes. So it sees one state of a file that QGIS has open, and GDAL's own build of
 SQLite never opens a file that Python's has locked, which would break the locks.
@@ -11,7 +11,6 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote
 
 import numpy as np
@@ -19,53 +18,25 @@ import pandas as pd
 import shapely
 
 from ..errors import InputError, listed
-from ..files.geopackage import connect, write_layer
 from ..files.reading import read_layer
-from ..files.saving import check_target, save
 from ..files.sources import split_source
 from ..land import links
 from ..land.columns import key
 from ..land.land import Land, graph_on
 from ..land.survey import measure
 from ..plan import tables
-from ..plan.plan import Plan, Run, labels_in
+from ..plan.outcome import Outcome, Run, labels_in
 from ..solver.problem import Problem
-from .store import FORMAT, derived_layers
+from .store import FORMAT
 
 
-def read_plan(source: str | os.PathLike[str]) -> Plan:
-    with _opened(split_source(source)[0]) as (plan, _, _, _):
+def read_plan(source: str | os.PathLike[str]) -> Outcome:
+    with opened(split_source(source)[0]) as (plan, _, _, _):
         return plan
 
 
-def update_plan(source: str | os.PathLike[str]) -> Plan:
-    """Rewrite the derived layers in the copy, and copy that back in one transaction."""
-    path = split_source(source)[0]
-    target = check_target(path, (path.suffix.lower(),), overwrite=True)
-    with _opened(path) as (plan, live, version, copy):
-
-        def build(built: Path) -> None:
-            copy.replace(built)
-            for name, frame in derived_layers(plan).items():
-                write_layer(built, name, frame)
-            lots: Any = plan.lots[["new_owner", "changed", "block", "lot_id"]].astype(object)
-            with closing(connect(built)) as file, file:
-                row = dict(file.execute("SELECT lot_id, rowid FROM lots"))
-                rows = ((*values[:3], row[values[3]]) for values in lots.where(lots.notna(), None).to_numpy())
-                file.executemany("UPDATE lots SET new_owner = ?, changed = ?, block = ? WHERE rowid = ?", rows)
-
-        def place(built: Path, _: Path) -> None:
-            if _version(live) != version:
-                raise OSError("it was edited in the meantime")
-            with closing(sqlite3.connect(built)) as file:
-                _copy(file, live)
-
-        save(target, build, True, place)
-    return plan
-
-
 @contextmanager
-def _opened(path: Path) -> Iterator[tuple[Plan, sqlite3.Connection, int, Path]]:
+def opened(path: Path) -> Iterator[tuple[Outcome, sqlite3.Connection, int, Path]]:
     """The plan, the open file, its version when it was read, and the copy."""
     with ExitStack() as stack:
         copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="wbcc-gis-"))) / "plan.gpkg"
@@ -74,9 +45,9 @@ def _opened(path: Path) -> Iterator[tuple[Plan, sqlite3.Connection, int, Path]]:
             sealed = not os.access(path.parent, os.W_OK) and not path.with_name(f"{path.name}-wal").exists()
             name = f"file:{quote(path.as_posix())}?immutable=1" if sealed else str(path)
             live = stack.enter_context(closing(sqlite3.connect(name, timeout=2, uri=sealed)))
-            version = _version(live)
+            version = data_version(live)
             with closing(sqlite3.connect(copy)) as file:
-                _copy(live, file)
+                copy_database(live, file)
                 file.execute("PRAGMA journal_mode = DELETE")
                 plan = _read(path, copy, file, _checked_tables(path, file))
         except InputError:
@@ -93,11 +64,11 @@ def _opened(path: Path) -> Iterator[tuple[Plan, sqlite3.Connection, int, Path]]:
         yield plan, live, version, copy
 
 
-def _version(file: sqlite3.Connection) -> int:
+def data_version(file: sqlite3.Connection) -> int:
     return file.execute("PRAGMA data_version").fetchone()[0]
 
 
-def _copy(source: sqlite3.Connection, target: sqlite3.Connection) -> None:
+def copy_database(source: sqlite3.Connection, target: sqlite3.Connection) -> None:
     def give_up_if_locked(status: int, *_: int) -> None:  # or `backup` would wait for ever
         if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
             raise OSError("another program is writing to it")
@@ -121,7 +92,7 @@ def _table(file: sqlite3.Connection, name: str) -> pd.DataFrame:
     return pd.DataFrame(rows.fetchall(), columns=[column[0] for column in rows.description], dtype=object)
 
 
-def _read(path: Path, copy: Path, file: sqlite3.Connection, held: set[str]) -> Plan:
+def _read(path: Path, copy: Path, file: sqlite3.Connection, held: set[str]) -> Outcome:
     run, facts, farmers, stored = (_table(file, name) for name in ("run", "wbcc_lots", "wbcc_farmers", "links"))
     settings, notices, details = (json.loads(run[name][0]) for name in ("settings", "notices", "details"))
     balances, owner, saved = (details.pop(name) for name in ("balances", "owner_column", "plan"))
@@ -184,7 +155,7 @@ def _read(path: Path, copy: Path, file: sqlite3.Connection, held: set[str]) -> P
     labels = labels_in(land, new_owner)
     if labels.tolist() != saved:
         details |= {"edited": True, "gap": None}
-    return Plan(land, labels, Run(settings, notices=notices, **details), farmers["colour"].tolist())
+    return Outcome(land, labels, Run(settings, notices=notices, **details), farmers["colour"].tolist())
 
 
 def _order(path: Path, found: pd.Series, ids: np.ndarray) -> np.ndarray:

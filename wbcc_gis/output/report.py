@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from dataclasses import MISSING, fields
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jinja2
 import numpy as np
@@ -15,13 +15,11 @@ from ..files.saving import check_target, save
 from ..files.text import text
 from ..land.intervals import AREA, shown
 from ..plan.measures import fragmentation
+from ..plan.outcome import Outcome
 from ..plan.tables import balance_labels, dissolve
 from ..settings import Settings, flag
 from ..solver import graphs
 from .drawing import Sheet, readable_labels
-
-if TYPE_CHECKING:
-    from ..plan.plan import Plan
 
 MOST_LABELS = 80  # lots named on one farmer's map
 
@@ -37,13 +35,13 @@ def _templates() -> jinja2.Environment:
     return templates
 
 
-def notebook_summary(plan: "Plan") -> str:
+def notebook_summary(plan: Outcome) -> str:
     return _templates().get_template("notebook.html").render(s=plan.summary)
 
 
-def write_report(plan: "Plan", path: str | os.PathLike[str], overwrite: bool) -> None:
-    target = check_target(path, (".html", ".htm"), overwrite, plan._land.survey.inputs)
-    land, labels, run = plan._land, plan._after.labels, plan._run
+def write_report(plan: Outcome, path: str | os.PathLike[str], overwrite: bool) -> None:
+    target = check_target(path, (".html", ".htm"), overwrite, plan.land.survey.inputs)
+    land, labels, run = plan.land, plan.after.labels, plan.run
     sheet = Sheet(land.survey.shapes)
     today, planned = fragmentation(land, [land.today, labels], run.settings["snap"])
     page = _templates().get_template("report.html").render(
@@ -60,8 +58,8 @@ def write_report(plan: "Plan", path: str | os.PathLike[str], overwrite: bool) ->
     save(target, lambda file: file.write_text(page, "utf-8", "replace"), overwrite)
 
 
-def _map(plan: "Plan", sheet: Sheet) -> dict[str, Any]:
-    land, survey = plan._land, plan._land.survey
+def _map(plan: Outcome, sheet: Sheet) -> dict[str, Any]:
+    land, survey = plan.land, plan.land.survey
     barriers, areas = survey.metres.of(survey.barriers), shapely.get_dimensions(survey.barriers)
     crossings = shapely.get_coordinates(survey.metres.of(shapely.point_on_surface(survey.crossings)))
     return {
@@ -74,8 +72,8 @@ def _map(plan: "Plan", sheet: Sheet) -> dict[str, Any]:
     }
 
 
-def _farmers(plan: "Plan", sheet: Sheet) -> list[dict[str, Any]]:
-    land, labels, p = plan._land, plan._after.labels, plan._land.problem
+def _farmers(plan: Outcome, sheet: Sheet) -> list[dict[str, Any]]:
+    land, labels, p = plan.land, plan.after.labels, plan.land.problem
     shapes, ids, names = land.survey.shapes[land.rows], land.ids, [text(name) for name in land.names]
     paths = np.array(sheet.paths(shapes), object)
     inside = sheet.place(shapely.get_coordinates(shapely.point_on_surface(shapes)))

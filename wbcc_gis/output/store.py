@@ -13,48 +13,48 @@ from ..files.saving import check_target, save
 from ..files.text import text
 from ..land.land import Land
 from ..plan import tables
-from ..plan.plan import Plan
+from ..plan.outcome import Outcome
 from .styles import ground_styles, plan_styles, write_layers
 
 FORMAT = 1
 
 
-def write_plan(plan: Plan, path: str | os.PathLike[str], overwrite: bool) -> None:
-    target = check_target(path, (".gpkg",), overwrite, plan._land.survey.inputs)
+def write_plan(plan: Outcome, path: str | os.PathLike[str], overwrite: bool) -> None:
+    target = check_target(path, (".gpkg",), overwrite, plan.land.survey.inputs)
     save(target, lambda file: build_plan(plan, file), overwrite)
 
 
-def build_plan(plan: Plan, file: Path) -> None:
-    land = plan._land
+def build_plan(plan: Outcome, file: Path) -> None:
+    land = plan.land
     layers = {
-        "lots": tables.lots_table(land, plan._after.labels),
+        "lots": tables.lots_table(land, plan.after.labels),
         **derived_layers(plan),
         "blocks_before": tables.blocks_table(land, land.today),
         "links": tables.links_table(land.survey),
         **tables.barrier_tables(land.survey),
         "wbcc_lots": _lot_facts(land),
-        "wbcc_farmers": _farmer_facts(land, plan._colours),
+        "wbcc_farmers": _farmer_facts(land, plan.colours),
     }
-    write_layers(file, layers, plan_styles([text(name) for name in land.names], plan._colours) | ground_styles())
+    write_layers(file, layers, plan_styles([text(name) for name in land.names], plan.colours) | ground_styles())
 
 
-def derived_layers(plan: Plan) -> dict[str, pd.DataFrame]:
+def derived_layers(plan: Outcome) -> dict[str, pd.DataFrame]:
     """The layers that follow from `new_owner`."""
-    land, run = plan._land, asdict(plan._run)
+    land, run = plan.land, asdict(plan.run)
     owner = tables.column_names(land.survey.frame)[list(land.survey.frame.columns).index(land.owner_column)]
     texts = {
         "settings": run.pop("settings"),
         "summary": plan.summary,
         "notices": run.pop("notices"),
-        "details": run | {"balances": land.balances, "owner_column": owner, "plan": plan._after.labels.tolist()},
+        "details": run | {"balances": land.balances, "owner_column": owner, "plan": plan.after.labels.tolist()},
     }
-    row = {"format_version": FORMAT, "product_version": __version__, "seed": plan._run.settings["seed"]}
+    row = {"format_version": FORMAT, "product_version": __version__, "seed": plan.run.settings["seed"]}
     row |= {name: json.dumps(value, ensure_ascii=False) for name, value in texts.items()}
     return {
         "blocks": plan.blocks,
         "farmers": plan.farmers,
         "exchanges": plan.exchanges,
-        "sites": tables.sites_table(land, plan._after),
+        "sites": tables.sites_table(land, plan.after),
         "run": pd.DataFrame([row]),
     }
 

@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 from openpyxl import Workbook
@@ -11,14 +11,12 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from ..files.saving import check_target, save
+from ..plan.outcome import Outcome
 from .styles import NOT_XML
 
-if TYPE_CHECKING:
-    from ..plan.plan import Plan
 
-
-def write_workbook(plan: "Plan", path: str | os.PathLike[str], overwrite: bool) -> None:
-    target = check_target(path, (".xlsx",), overwrite, plan._land.survey.inputs)
+def write_workbook(plan: Outcome, path: str | os.PathLike[str], overwrite: bool) -> None:
+    target = check_target(path, (".xlsx",), overwrite, plan.land.survey.inputs)
     figures = [("units", "areas in m², distances in m")]
     for name, value in plan.summary.items():
         figures += [(name, item) for item in (value if isinstance(value, list) else [value])]

@@ -1,1 +1,1 @@
-"""From labels to what people read: tables, measures, the GeoPackage, styles, maps and the report."""
+"""From labels to tables, figures and reasons: plain data, which output/ reads."""

@@ -1,6 +1,5 @@
 """A plan: who gets which lot, and all that follows from it."""
 
-import os
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -36,50 +35,45 @@ class Run:
     wishes: list[dict[str, str]] = field(default_factory=list)  # the farmers table, as it was understood
 
 
-class Plan:
-    """What `consolidate`, `read_plan` and `evaluate` return.
-
-    Change `lots["new_owner"]` and call `wbcc_gis.evaluate(plan)` to score a variant. Writing or drawing a plan always
-    scores `lots` as it is then.
-    """
+class Outcome:
+    """A plan as plain data. `wbcc_gis.Plan` is its public face."""
 
     def __init__(self, land: Land, labels: np.ndarray, run: Run, colours: list[str] | None = None) -> None:
-        self._land, self._run = land, run
-        self._before, self._after = check(land.problem, land.today), check(land.problem, labels)
-        self._bound = lower_bound(land.problem)
-        self._after.blocks_lower_bound = max(run.bound, self._bound.blocks)
-        self._colours = colours or farmer_colours(land.problem, labels)
+        self.land, self.run = land, run
+        self.before, self.after = check(land.problem, land.today), check(land.problem, labels)
+        self.bound = lower_bound(land.problem)
+        self.after.blocks_lower_bound = max(run.bound, self.bound.blocks)
+        self.colours = colours or farmer_colours(land.problem, labels)
 
-    @cached_property
     def lots(self) -> gpd.GeoDataFrame:
-        """Every input row on its own index, plus `lot_id`, `new_owner`, `changed` and `block`."""
-        return tables.lots_table(self._land, self._after.labels)
+        """A new frame each time, since callers edit it."""
+        return tables.lots_table(self.land, self.after.labels)
 
     @cached_property
     def blocks(self) -> gpd.GeoDataFrame:
         """Each farmer's connected pieces, dissolved."""
-        return tables.blocks_table(self._land, self._after.labels)
+        return tables.blocks_table(self.land, self.after.labels)
 
     @cached_property
     def farmers(self) -> pd.DataFrame:
         """A row a farmer: balances, intervals, blocks, cost, distance, land kept, and why not one block."""
-        broken: list[str | None] = [None] * self._land.problem.n
-        for breach in self._after.broken:
-            broken[breach.cluster] = f"{broken[breach.cluster] or ''} {breach_in_words(self._land, breach)}".strip()
-        reasons = why_not_one_block(self._land, self._after, self._bound)
-        texts = {"why_not_one_block": reasons, "broken": broken, "colour": self._colours}
-        table = tables.farmers_table(self._land, self._before, self._after)
+        broken: list[str | None] = [None] * self.land.problem.n
+        for breach in self.after.broken:
+            broken[breach.cluster] = f"{broken[breach.cluster] or ''} {breach_in_words(self.land, breach)}".strip()
+        reasons = why_not_one_block(self.land, self.after, self.bound)
+        texts = {"why_not_one_block": reasons, "broken": broken, "colour": self.colours}
+        table = tables.farmers_table(self.land, self.before, self.after)
         return table.assign(**{name: pd.Series(values, dtype=object) for name, values in texts.items()})
 
     @cached_property
     def exchanges(self) -> pd.DataFrame:
         """A row for each lot that changes hands."""
-        return tables.exchanges_table(self._land, self._after.labels)
+        return tables.exchanges_table(self.land, self.after.labels)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The headline figures, `broken` (each limit that is not kept, in words) and `notices`."""
-        land, before, after, run = self._land, self._before, self._after, self._run
+        land, before, after, run = self.land, self.before, self.after, self.run
         area, kept = land.problem.sizes, after.labels == land.today
         return {
             "valid": after.valid,
@@ -109,44 +103,11 @@ class Plan:
             "notices": list(run.notices),
         }
 
-    def to_file(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the GeoPackage. An existing file is replaced only with `overwrite`, and an input never."""
-        from ..output.store import write_plan
-
-        write_plan(self._current(), path, overwrite)
-
-    def to_html(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the report: one file that needs no network."""
-        from ..output.report import write_report
-
-        write_report(self._current(), path, overwrite)
-
-    def plot(self, axes: Any = None) -> Any:
-        """Draw today and the plan on two matplotlib axes, new ones if none are given, and return the axes."""
-        from ..output.plot import plot_plan
-
-        return plot_plan(self._current(), axes)
-
-    def __repr__(self) -> str:
-        s = self._current().summary
-        state = "valid" if s["valid"] else "NOT VALID"
-        return f"<Plan, {state}: {s['lots']} lots, {s['farmers']} farmers, {s['blocks_today']} -> {s['blocks']} blocks>"
-
-    def _repr_html_(self) -> str:
-        from ..output.report import notebook_summary
-
-        return notebook_summary(self._current())
-
-    def _current(self) -> "Plan":
-        """This plan, or a new one if the caller has changed `lots["new_owner"]`."""
-        if "lots" not in self.__dict__:
+    def edited(self, labels: np.ndarray) -> "Outcome":
+        """This plan with other labels, or itself if they are the same."""
+        if (labels == self.after.labels).all():
             return self
-        if "new_owner" not in self.lots or not np.array_equal(self.lots.get("lot_id"), self._land.survey.ids):
-            raise InputError("The rows of plan.lots, or its own columns, were changed. Change only new_owner.")
-        labels = labels_in(self._land, self.lots["new_owner"])
-        if (labels == self._after.labels).all():
-            return self
-        return Plan(self._land, labels, replace(self._run, edited=True, gap=None), self._colours)
+        return Outcome(self.land, labels, replace(self.run, edited=True, gap=None), self.colours)
 
 
 def labels_in(land: Land, new_owner: pd.Series) -> np.ndarray:
