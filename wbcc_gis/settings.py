@@ -11,6 +11,8 @@ from .errors import InputError, near
 from .units import amount, kernel_matrix
 
 METHODS = ("search", "shelved-retrieved", "dcpd", "exact")
+AIMS = ("gentle", "fewest", "compact")
+CHOICES = {"method": METHODS, "aim": AIMS}
 LAND, LIMITS, SEARCH = "land", "limits", "search"
 
 
@@ -49,6 +51,21 @@ class Settings:
         None, "METRES", LIMITS, "How far a new lot may lie from the farmstead, or else from the present lots.", float
     )
     max_exchange: str | None = _setting(None, "SHARE", LIMITS, "How much of their land a farmer may give up: 30%.")
+    max_total_exchange: str | None = _setting(None, "SHARE", LIMITS, "How much of all the land may change hands: 10%.")
+    voluntary: bool = _setting(
+        False,
+        "",
+        LIMITS,
+        "A farmer's lots change only if they end with fewer blocks, have a target or get a wish.",
+        bool,
+    )
+    aim: str | None = _setting(
+        None,
+        "NAME",
+        SEARCH,
+        "gentle (the default) asks least of the farmers, fewest puts blocks first, and compact "
+        "seeks the fewest and roundest blocks wherever they lie.",
+    )
     start: Any = _setting(None, "COLUMN", SEARCH, "Continue from the owners in this column.")
     id: Any = _setting(None, "COLUMN", LAND, "Name lots by this column, and not by their row number.")
     method: str = _setting("search", "NAME", SEARCH, f"One of {', '.join(METHODS)}.")
@@ -70,11 +87,24 @@ class Settings:
                 raise TypeError(f"There is no setting {name!r}.{near(name, known)}")
             if value is not None:
                 values[name] = _checked(name, value, known[name].metadata["kind"])
-        return cls(**values)
+        settings = cls(**values)
+        if settings.aim not in (None, "compact") and (other := settings._only_compact()):
+            raise InputError(f"{other} serves only --aim compact. Leave out one of the two.")
+        return settings
+
+    def _only_compact(self) -> str | None:
+        """The setting, if any, that knows nothing of the burden."""
+        if self.method != "search":
+            return f"--method {self.method}"
+        return None if self.kernel == "euclidean" else "--kernel"
+
+    @property
+    def chosen_aim(self) -> str:
+        return self.aim or ("compact" if self._only_compact() else "gentle")
 
     def stored(self) -> dict[str, Any]:
         """As JSON can hold them. A frame is stored as a word on what it was."""
-        return {f.name: plain(getattr(self, f.name)) for f in fields(self)}
+        return {f.name: plain(getattr(self, f.name)) for f in fields(self)} | {"aim": self.chosen_aim}
 
 
 def flag(name: str) -> str:
@@ -102,10 +132,18 @@ def _checked(name: str, value: Any, kind: type) -> Any:
         return tuple(value) if isinstance(value, list | tuple) else (value,)
     if name in ("tolerance", "max_loss", "max_gain"):
         amount(value, flag(name))
-    elif name == "max_exchange" and (share := amount(value, flag(name))).relative and share.value > 1:
-        raise InputError(f"--max-exchange: {value} is more than all of a farmer's land. Give 100% or less.")
-    elif name == "method" and value not in METHODS:
-        raise InputError(f"--method: there is no {value!r}. Choose from {', '.join(METHODS)}.")
+    elif (
+        name in ("max_exchange", "max_total_exchange")
+        and (share := amount(value, flag(name))).relative
+        and share.value > 1
+    ):
+        raise InputError(f"{flag(name)}: {value} is more than all of the land. Give 100% or less.")
+    elif (choices := CHOICES.get(name)) and value not in choices:
+        raise InputError(f"{flag(name)}: there is no {value!r}. Choose from {', '.join(choices)}.")
+    elif kind is bool:
+        if isinstance(value, str) or value not in (True, False):
+            raise InputError(f"{flag(name)}: {value!r} cannot be used. Give True or False.")
+        return bool(value)
     elif name == "kernel" and not (isinstance(value, str) and value == "euclidean"):
         return ",".join(repr(entry).removesuffix(".0") for entry in kernel_matrix(value).ravel().tolist())
     elif name == "encoding":

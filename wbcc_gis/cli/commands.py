@@ -22,12 +22,14 @@ Command = Callable[..., Any]
 def settings_options(command: Command) -> Command:
     for setting in reversed(fields(Settings)):
         about, many = setting.metadata, setting.metadata["kind"] is tuple
-        default = "" if many or setting.default is None else f" Default: {setting.default}."
+        switch = about["kind"] is bool
+        default = "" if many or switch or setting.default is None else f" Default: {setting.default}."
         command = click.option(
             flag(setting.name),
             setting.name,
             type=str if many else about["kind"],
             multiple=many,
+            is_flag=switch,
             required=setting.name == "owner",
             metavar=about["unit"],
             help=about["help"] + (" Repeatable." if many else default),

@@ -58,8 +58,8 @@ def read_balances(
 
 def intervals(
     balances: list[Balance], today: np.ndarray, area: np.ndarray, terms: list[Terms], settings: Settings
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each farmer's lower and upper limit for each balance, and the area of today's land that they must keep."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """By farmer: the lower and upper limits of each balance, the land that they must keep, and their target or NaN."""
     held_area = np.bincount(today, area)
     held = np.column_stack([np.bincount(today, balance.values) for balance in balances])
     # A target and a farmer's own tolerances are about land: the measured area, or else what stands in for it.
@@ -88,9 +88,10 @@ def intervals(
         _check_totals(balance.name, held[:, k].sum(), lower[:, k].sum(), upper[:, k].sum())
 
     staying = held_area * np.minimum(growth, 1)  # land that a farmer asks to be rid of is no exchange
+    targets = np.where([own.target is None for own in terms], np.nan, held_area * growth)
     if settings.max_exchange is None:
-        return lower, upper, np.zeros(len(terms))
-    return lower, upper, np.maximum(0, staying - amount(settings.max_exchange, "--max-exchange").of(staying))
+        return lower, upper, np.zeros(len(terms)), targets
+    return lower, upper, np.maximum(0, staying - amount(settings.max_exchange, "--max-exchange").of(staying)), targets
 
 
 def _check_totals(name: str, total: float, least: float, most: float) -> None:

@@ -13,10 +13,12 @@ from ..files.text import text
 from ..settings import Settings
 from ..solver import graphs
 from ..solver.problem import ROUNDING, Problem
+from ..solver.scheme import Scheme
+from ..units import amount
 from .columns import find_column, key, match_owners, read_owners, read_yes_no
 from .farmers_table import Terms, read_farmers_table
 from .intervals import intervals, read_balances, shown
-from .links import open_pairs, pairs_of, suggest_gap
+from .links import border_lengths, open_pairs, pairs_of, suggest_gap
 from .shapes import overlapping
 from .survey import Survey, link, read_lots
 
@@ -80,7 +82,7 @@ def read_land(lots: Any, settings: Settings, graph: Any = None) -> Land:
         table = read_farmers_table(settings.farmers, everyone, column, settings.encoding, notices, survey.inputs)
     terms = [table.get(farmer, Terms()) for farmer in farmers.tolist()]
     balances = read_balances(frame, where, ids, area, settings, notices)
-    lower, upper, min_kept = intervals(balances, today, area, terms, settings)
+    lower, upper, min_kept, targets = intervals(balances, today, area, terms, settings)
     fixed, start = np.zeros(len(rows), bool), None
     if settings.fixed is not None:
         marks = frame[find_column(frame, settings.fixed, "--fixed", where)]
@@ -111,6 +113,15 @@ def read_land(lots: Any, settings: Settings, graph: Any = None) -> Land:
         sizes=area,
         start=start,
     )
+    most = settings.max_total_exchange
+    scheme = Scheme(
+        aim=settings.chosen_aim,
+        borders=border_lengths(shapes, problem.graph, settings.snap, settings.gap),
+        targets=targets,
+        max_total_exchange=None if most is None else amount(most, "--max-total-exchange").of(area.sum()),
+        voluntary=settings.voluntary,
+    )
+    problem = problem.under(scheme)
     owners = everyone.reindex(owner).reset_index(drop=True)
     land = Land(survey, column, owners, rows, names, [balance.name for balance in balances], problem, terms)
     _check_fixed(land)

@@ -7,6 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from scipy import sparse
 
 from ..errors import InputError, counted, listed
 from ..solver.graphs import nodes_and_edges
@@ -88,6 +89,19 @@ def facing(shapes: np.ndarray, outlines: Outlines, gap: float, snap: float) -> n
     frontage[ray[(outlines.lot[runs[ray]] != over[:, None]).all(axis=1)]] = 0
     pairs, frontage = outlines.by_lots(runs, frontage)
     return pairs[frontage >= LEAST_FRONTAGE]
+
+
+def border_lengths(shapes: np.ndarray, graph: sparse.csr_array, snap: float, gap: float) -> sparse.csr_array:
+    """The metres of border along each link of the graph on these lots. Across a gap it is the frontage."""
+    outlines = Outlines(shapes)
+    runs = outlines.runs_within(snap + 1e-6, "--snap")
+    measured = [outlines.shared(runs[outlines.lot[runs[:, 0]] != outlines.lot[runs[:, 1]]], snap)]
+    if gap > 0:
+        measured.append(outlines.by_lots(*outlines.facing(gap, snap)[:2]))
+    lengths = sparse.csr_array(graph.shape)
+    for pairs, metres in measured:
+        lengths = lengths.maximum(sparse.csr_array((metres, tuple(pairs.T)), graph.shape))
+    return (lengths + lengths.T).multiply(graph).tocsr()
 
 
 def links_of_graph(graph: Any, index: pd.Index, shapes: np.ndarray, snap: float) -> pd.DataFrame:

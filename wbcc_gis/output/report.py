@@ -135,14 +135,16 @@ def _settings(stored: dict[str, Any]) -> list[tuple[str, str]]:
     found = []
     for setting in fields(Settings):
         value = stored.get(setting.name, MISSING)
-        if value is not None and value is not MISSING and setting.name != "threads":
+        if isinstance(value, bool):
+            found += [(flag(setting.name), "")] * value
+        elif value is not None and value is not MISSING and setting.name != "threads":
             found += [(flag(setting.name), text(item)) for item in (value if isinstance(value, list) else [value])]
     return found
 
 
 def _command(stored: dict[str, Any]) -> str | None:
     """A command that is safe to paste into any usual shell, or nothing if there is none."""
-    words = [stored["lots"], *(word for pair in _settings(stored) for word in pair), "-o", "plan.gpkg"]
+    words = [stored["lots"], *(word for pair in _settings(stored) for word in pair if word), "-o", "plan.gpkg"]
     if stored["graph"] or any(re.search(r"""["`$!<>“”„\x00-\x1f]|%.*%|\\$""", word) for word in words):
         return None
     return " ".join(["wbcc-gis consolidate", *(w if re.fullmatch(r"[\w./:%=-]+", w) else f'"{w}"' for w in words)])

@@ -13,7 +13,7 @@ from ..errors import InputError, listed
 from ..land.columns import key
 from ..land.land import Land, read_labels
 from ..solver.bound import lower_bound
-from ..solver.result import Result, check
+from ..solver.result import EVERYONE, Result, check
 from . import tables
 from .colours import farmer_colours
 from .reasons import breach_in_words, why_not_one_block
@@ -58,7 +58,7 @@ class Outcome:
     def farmers(self) -> pd.DataFrame:
         """A row a farmer: balances, intervals, blocks, cost, distance, land kept, and why not one block."""
         broken: list[str | None] = [None] * self.land.problem.n
-        for breach in self.after.broken:
+        for breach in (breach for breach in self.after.broken if breach.cluster != EVERYONE):
             broken[breach.cluster] = f"{broken[breach.cluster] or ''} {breach_in_words(self.land, breach)}".strip()
         reasons = why_not_one_block(self.land, self.after, self.bound)
         texts = {"why_not_one_block": reasons, "broken": broken, "colour": self.colours}

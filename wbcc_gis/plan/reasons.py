@@ -7,7 +7,7 @@ from ..land.intervals import AREA, shown
 from ..land.land import Land
 from ..solver import graphs
 from ..solver.bound import Bound
-from ..solver.result import Breach, Result
+from ..solver.result import EVERYONE, Breach, Result
 
 
 def breach_in_words(land: Land, breach: Breach) -> str:
@@ -26,7 +26,11 @@ def breach_in_words(land: Land, breach: Breach) -> str:
         f"{allowed:,.0f} m: lot {lots}",
         "kept": f"keeps {shown(AREA, value)} of today's land, {shown(AREA, abs(allowed - value))} less than "
         "--max-exchange allows",
+        "voluntary": "has lots that change hands, but does not end with fewer blocks, as --voluntary asks",
+        "access": f"has {shown(AREA, value)} without road access, and has {shown(AREA, allowed)} today: lot {lots}",
     }
+    if breach.cluster == EVERYONE:
+        return f"{shown(AREA, value)} change hands, and --max-total-exchange allows {shown(AREA, allowed)}."
     return f"{land.name(breach.cluster)}: {words[breach.limit]}."
 
 

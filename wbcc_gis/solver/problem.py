@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from ..errors import InputError
 from ..units import kernel_matrix
 from . import graphs
+from .scheme import Scheme
 
 ROUNDING = 1e-9  # a sum may miss its limit by this share, since the order of adding changes its last digits
 
@@ -89,6 +90,7 @@ class Problem:
             self.keeper = np.where(self.stays[self.today], self.today, self.keeper)
             self.fixed = self.keeper >= 0
         self.max_blocks[self.leaves] = 0
+        self.scheme = Scheme()
 
     def _labels(self, name: str, labels: ArrayLike | None) -> np.ndarray | None:
         if labels is None:
@@ -102,6 +104,17 @@ class Problem:
         other = copy(self)
         other.kernel = kernel_matrix(kernel, self.d)
         return other
+
+    def under(self, scheme: Scheme) -> "Problem":
+        other = copy(self)
+        other.scheme = scheme
+        return other
+
+    @property
+    def agreed(self) -> np.ndarray:
+        """The labels that change counts from: the start plan's, or else today's."""
+        assert self.today is not None
+        return self.today if self.start is None else self.start
 
     def stretched(self, points: np.ndarray) -> np.ndarray:
         """Coordinates in which the kernel is the plain distance."""

@@ -5,19 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import graphs
+from . import burden, graphs
 from .problem import ROUNDING, Problem
+from .scheme import FARMER
+
+EVERYONE = -1  # the cluster of a breach that is no one farmer's
 
 
 class Breach(NamedTuple):
     """One limit that one cluster breaks."""
 
-    limit: str  # lower, upper, blocks, empty, fixed, stays, distance or kept
+    limit: str  # lower, upper, blocks, empty, fixed, stays, distance, kept, total, voluntary or access
     cluster: int
     value: float
     allowed: float
     weight: int = 0  # the column of weights, for lower and upper
-    points: tuple[int, ...] = ()  # the points at fault, for fixed, stays and distance
+    points: tuple[int, ...] = ()  # the points at fault, for fixed, stays, distance and access
 
 
 @dataclass
@@ -56,6 +59,7 @@ def check(problem: Problem, labels: np.ndarray) -> Result:
     broken = (
         _outside_intervals(problem, weights) + _wrong_blocks(problem, blocks) + _wrong_points(problem, labels, held)
     )
+    broken += _too_much_exchange(problem, labels) + _no_gain(problem, labels, blocks) + _less_access(problem, labels)
     return Result(labels, sites, weights, blocks, costs, float(np.sqrt(costs.sum() / freedom)), broken)
 
 
@@ -106,3 +110,36 @@ def _wrong_points(problem: Problem, labels: np.ndarray, held: list[np.ndarray]) 
     kept = np.bincount(labels, problem.sizes * (labels == problem.today), problem.n)
     short = np.flatnonzero(kept < problem.min_kept * (1 - ROUNDING))
     return found + [Breach("kept", int(i), float(kept[i]), float(problem.min_kept[i])) for i in short]
+
+
+def _too_much_exchange(problem: Problem, labels: np.ndarray) -> list[Breach]:
+    most = problem.scheme.max_total_exchange
+    if most is None:
+        return []
+    exchanged = float(problem.sizes[labels != problem.today].sum())
+    return [Breach("total", EVERYONE, exchanged, most)] if exchanged > most * (1 + ROUNDING) else []
+
+
+def _no_gain(problem: Problem, labels: np.ndarray, blocks: np.ndarray) -> list[Breach]:
+    """In a voluntary scheme, those whose lots change must end with fewer blocks, have a target or get a wish."""
+    today, scheme = problem.today, problem.scheme
+    if today is None or not scheme.voluntary:
+        return []
+    before = problem.blocks(today)
+    gains = blocks < before
+    if scheme.targets is not None:
+        gains |= ~np.isnan(scheme.targets)
+    gains[scheme.wishes[burden.wishes_met(problem, labels) & ~burden.wishes_met(problem, today), FARMER]] = True
+    taking_part = np.union1d(today[labels != today], labels[labels != today])
+    return [Breach("voluntary", int(i), int(blocks[i]), int(before[i]) - 1) for i in taking_part if not gains[i]]
+
+
+def _less_access(problem: Problem, labels: np.ndarray) -> list[Breach]:
+    if problem.today is None or problem.scheme.fronts_road is None:
+        return []
+    before, after = (burden.without_access(problem, state)[1] for state in (problem.today, labels))
+    lots = np.flatnonzero(burden.lots_without_access(problem, labels))
+    return [
+        Breach("access", int(i), float(after[i]), float(before[i]), points=tuple(lots[labels[lots] == i].tolist()))
+        for i in np.flatnonzero(after > before * (1 + ROUNDING))
+    ]
