@@ -1,12 +1,14 @@
 """How hot loops are compiled: once per machine, and free to run on several threads."""
 
 import getpass
+import hashlib
 import os
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,7 +18,15 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+@cache
+def _fingerprint() -> str:
+    """Of all files with compiled code. numba watches only a function's own file, but builds in what it calls."""
+    sources = (file.read_bytes() for file in sorted(Path(__file__).parent.rglob("*.py")))
+    return hashlib.sha256(b"".join(source for source in sources if b"compiled import " in source)).hexdigest()[:12]
+
+
 def _compile(function: Function, **options: Any) -> Any:
+    function.__qualname__ += f"_{_fingerprint()}"  # which names its files in the cache
     options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
     build = numba.njit(cache=True, nogil=True, **options)
     try:
