@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from . import solver
     from .api import Plan, consolidate, evaluate, inspect, neighbours, read_plan
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["InputError", "Plan", "consolidate", "evaluate", "inspect", "neighbours", "read_plan", "solver"]
 
 

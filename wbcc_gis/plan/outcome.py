@@ -12,9 +12,11 @@ from .. import __version__
 from ..errors import InputError, listed
 from ..land.columns import key
 from ..land.land import Land, read_labels
+from ..solver import burden
 from ..solver.bound import lower_bound
 from ..solver.result import EVERYONE, Result, check
-from . import tables
+from ..solver.scheme import LOT
+from . import tables, trades
 from .colours import farmer_colours
 from .reasons import breach_in_words, why_not_one_block
 
@@ -92,6 +94,7 @@ class Outcome:
             "distance": _mean_distance(land, after),
             "lots_changed": int((~kept).sum()),
             "land_kept_percent": float(100 * (area[kept].sum() / area.sum())),
+            **_asked_of_farmers(land, after.labels),
             "method": run.settings["method"],
             "seed": run.settings["seed"],
             "gap": run.gap,
@@ -126,3 +129,27 @@ def labels_in(land: Land, new_owner: pd.Series) -> np.ndarray:
 
 def _mean_distance(land: Land, state: Result) -> float:
     return float(np.average(tables.mean_distances(land, state.labels)[state.labels], weights=land.problem.sizes))
+
+
+def _asked_of_farmers(land: Land, labels: np.ndarray) -> dict[str, Any]:
+    """A figure is None if the scheme has no wishes, or no roads, to work it out from."""
+    p, today = land.problem, land.today
+    circle, wished = trades.circles(land, labels), p.sizes[p.scheme.wishes[:, LOT]]
+
+    def cut_off(state: np.ndarray) -> int | None:
+        return None if p.scheme.fronts_road is None else int(burden.without_access(p, state)[0].sum())
+
+    met = float(100 * np.average(burden.wishes_met(p, labels), weights=wished)) if len(wished) else None
+    return {
+        "aim": p.scheme.aim,
+        "burden_today": burden.burden(p, today, today),
+        "burden": burden.burden(p, labels),
+        "border_today": burden.border(p, today),
+        "border": burden.border(p, labels),
+        "farmers_taking_part": int(np.count_nonzero(circle)),
+        "farmers_uprooted": int(trades.uprooted(land, labels).sum()),
+        "circles": int(circle.max()),
+        "wishes_met_percent": met,
+        "blocks_without_access_today": cut_off(today),
+        "blocks_without_access": cut_off(labels),
+    }

@@ -13,12 +13,13 @@ from ..land.land import Land
 from ..land.links import pairs_of
 from ..land.shapes import joined, single_parts, valid_polygons
 from ..land.survey import Survey
-from ..solver import graphs
+from ..solver import burden, graphs
 from ..solver.result import Result
+from . import trades
 
 OURS = ("lot_id", "new_owner", "changed", "block")
 SEAM = 0.01  # metres
-RESERVED = (AREA, "owner", "lots", "blocks", "cost", "distance", "lot_id", "from_owner", "to_owner", "fid")
+RESERVED = (AREA, "owner", "lots", "blocks", "cost", "distance", "lot_id", "from_owner", "to_owner", "circle", "fid")
 
 
 def column_names(frame: gpd.GeoDataFrame) -> list[str]:
@@ -117,7 +118,15 @@ def farmers_table(land: Land, before: Result, after: Result) -> pd.DataFrame:
     }
     columns |= {f"distance_{when}": mean_distances(land, state.labels) for when, state in states.items()}
     kept = np.bincount(land.today, p.sizes * (land.today == after.labels), p.n)
-    return pd.DataFrame(columns | {"land_kept_percent": 100 * (kept / columns[f"{AREA}_before"])})
+    circle = trades.circles(land, after.labels)
+    columns |= {
+        "land_kept_percent": 100 * (kept / columns[f"{AREA}_before"]),
+        "shift": burden.shifts(p, after.labels, land.today),
+        "circle": pd.Series(circle, dtype="Int64").mask(circle == 0),
+        "wishes_met_percent": 100 * burden.wished_share_met(p, after.labels),
+        "payment": np.nan,
+    }
+    return pd.DataFrame(columns)
 
 
 def exchanges_table(land: Land, labels: np.ndarray) -> pd.DataFrame:
@@ -129,7 +138,8 @@ def exchanges_table(land: Land, labels: np.ndarray) -> pd.DataFrame:
         "lot_id": land.ids[moved],
         AREA: land.problem.sizes[moved],
     }
-    return pd.DataFrame(columns | dict(zip(balance_labels(land), land.problem.weights[moved].T, strict=True)))
+    columns |= dict(zip(balance_labels(land), land.problem.weights[moved].T, strict=True))
+    return pd.DataFrame(columns | {"circle": trades.circles(land, labels)[labels[moved]]})
 
 
 def sites_table(land: Land, result: Result) -> gpd.GeoDataFrame:
