@@ -51,6 +51,12 @@ def test_a_workbook_is_read_as_it_is_shown(tmp_path):
         read(tmp_path / "t.xlsx")
 
 
+def test_a_row_of_sums_is_no_farmer_and_the_rows_are_counted(tmp_path):
+    (tmp_path / "t.csv").write_text(CSV + "Summe:,,1.5ha,\n", "utf-8")
+    assert read_farmers_table(tmp_path / "t.csv", NAMES, "farmer", None, notices := [], []) == EXPECTED
+    assert notices[-1] == "t.csv: used 2 of 3 rows, for 2 farmers, 1 of them fixed."
+
+
 def test_numbers_find_numbered_owners(tmp_path):
     (tmp_path / "t.csv").write_text("owner,fixed\n07,x\n12.0,x\n")
     assert set(read(tmp_path / "t.csv", pd.Series([7, 9, 12], dtype="Int64"))) == {0, 2}
@@ -67,6 +73,7 @@ def test_numbers_find_numbered_owners(tmp_path):
         ("owner,max_loss\n007,5%\n007,6%", "twice"),
         ("owner,max_loss\n,5%", "has no owner"),
         ("owner,target,fixed\n007,1ha,x", "cannot have a target"),
+        ('owner,fixed,note\n,,"rang\n007,x,5"', "takes in the next farmer's row"),
         ("name,max_loss\n007,5%", "needs a header"),
     ],
 )

@@ -47,6 +47,25 @@ def read_layer(
     return layer
 
 
+def layer_columns(path: Path, encoding: str | None) -> dict[str, list[str]]:
+    """The columns of each layer in a file, whether it has shapes or not."""
+    try:
+        with readable(path, None, []) as (files, _), gdal_options():
+            layers = [(file, layer) for file in files for layer, _ in pyogrio.list_layers(file)]
+            return {layer: list(pyogrio.read_info(file, layer=layer)["fields"]) for file, layer in layers}
+    except (RuntimeError, UnicodeError):
+        raise InputError(f"{path.name} cannot be read. Check that it is whole and that it opens in QGIS.") from None
+
+
+def read_attributes(path: Path, name: str, encoding: str | None, notices: list[str]) -> pd.DataFrame:
+    """A layer that need have no shapes."""
+    with readable(path, name, notices) as (files, _), gdal_options():
+        for file in files:
+            if name in pyogrio.list_layers(file)[:, 0]:
+                return read_features(file, name, encoding)
+    raise InputError(f"{path.name} has no layer {name!r}.")
+
+
 def _read_file(
     path: Path, name: str | None, lots: bool, encoding: str | None, key: object, notices: list[str]
 ) -> gpd.GeoDataFrame:

@@ -5,8 +5,9 @@ from ..errors import InputError
 LOTS = 1_000_000
 VERTICES = 30_000_000
 UNZIPPED_BYTES = 2_000_000_000
-TABLE_BYTES = 50_000_000
-TABLE_CELLS = 2_000_000
+TABLE_BYTES = 200_000_000
+WORKBOOK_BYTES = 300_000_000  # unzipped
+TABLE_CELLS = 5_000_000
 METRES_ACROSS = 2_000_000
 PAIRS, PAIRS_PER_LOT = 1_000_000, 60  # to examine as neighbours: so many, plus so many for each lot
 

@@ -8,6 +8,8 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -15,77 +17,136 @@ from ..errors import InputError, listed
 from . import sizes
 from .text import text
 
-Rows = list[list[str]]
 MARKS = (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")
+SEPARATORS = ",;\t|"
 
 
 class Number(str):
-    """A cell that the workbook holds as a number, so its point is surely a decimal point."""
+    """A cell that the file holds as a number, so its point is surely a decimal point."""
 
 
-def readings(path: Path, sheet: str | None, encoding: str | None, notices: list[str]) -> Iterator[Rows]:
-    """Each way that the file might be meant: a workbook's sheets, or the text split at each separator."""
+@dataclass
+class Sheet:
+    name: str
+    rows: list[list[str]]
+    hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)  # counted from 1, as are the columns
+    hidden_columns: set[int] = field(default_factory=set)
+
+
+def read_bytes(path: Path) -> bytes:
     try:
-        sizes.at_most(path.stat().st_size, sizes.TABLE_BYTES, path.name, "bytes", "Give a table with a row a farmer.")
+        sizes.at_most(path.stat().st_size, sizes.TABLE_BYTES, path.name, "bytes", "Keep only the rows that you need.")
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path.name} cannot be read ({error.strerror}). Close it in other programs.") from None
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path.name} is an old or locked Excel file. Save it as .xlsx with no password, or as CSV.")
-    if data.startswith(b"PK\x03\x04") or path.suffix.lower() == ".xlsx":
-        yield from _sheets(path, data, sheet)
-        return
-    content = _decoded(path, data, encoding, notices).rstrip("\x1a\0")
-    for separator in ",;\t|":
-        try:
-            yield list(csv.reader(io.StringIO(content, newline=""), delimiter=separator, skipinitialspace=True))
-        except csv.Error as error:
-            raise InputError(f"{path.name} cannot be read as a table ({error}). Save it as CSV or .xlsx.") from None
+    if b"opendocument.spreadsheet" in data[:100]:
+        raise InputError(f"{path.name} is an OpenDocument spreadsheet. Save it as .xlsx or as CSV.")
+    return data
 
 
-def _decoded(path: Path, data: bytes, encoding: str | None, notices: list[str]) -> str:
-    marked = next((name for mark, name in MARKS if data.startswith(mark)), None)
+def decoded(name: str, data: bytes, encoding: str | None, notices: list[str]) -> str:
+    """A byte order mark or valid UTF-8 is trusted over `encoding`, which may be meant for another file."""
+    marked = next((chosen for mark, chosen in MARKS if data.startswith(mark)), None)
     if not marked and data[:200].count(0) > len(data[:200]) / 4:
         marked = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
-    for name in [marked] if marked else ["utf-8", encoding or "cp1252"]:
+    for chosen in [marked] if marked else ["utf-8", encoding or "cp1252"]:
         try:
-            content = data.decode(name).replace("\ufeff", "")
+            content = data.decode(chosen).replace("\ufeff", "").rstrip("\x1a\0")
         except UnicodeError:
             continue
-        if name == "cp1252" and not encoding:
-            notices.append(f"{path.name} is not UTF-8, and was read as cp1252. If that is wrong, give --encoding.")
+        if chosen == "cp1252" and not encoding:
+            notices.append(f"{name} is not UTF-8, and was read as cp1252. If that is wrong, give --encoding.")
+        elif encoding and not content.isascii() and codecs.lookup(encoding).name[:6] != codecs.lookup(chosen).name[:6]:
+            notices.append(f"{name} is plainly in {chosen.upper()}, so --encoding was not used for it.")
         return content
-    raise InputError(f"The text in {path.name} cannot be read. Save it as CSV in UTF-8, or give its --encoding.")
+    raise InputError(f"The text in {name} cannot be read. Save it as CSV in UTF-8, or give its --encoding.")
 
 
-def _sheets(path: Path, data: bytes, wanted: str | None) -> list[Rows]:
-    import openpyxl
+def split_rows(name: str, content: str, separator: str, strict: bool = False) -> Iterator[list[str]]:
+    number = 0
+    try:
+        for row in csv.reader(io.StringIO(content, ""), delimiter=separator, skipinitialspace=True, strict=strict):
+            number += 1
+            yield row
+    except csv.Error:
+        raise InputError(
+            f'{name}, row {number + 1} has a quotation mark (") that is not closed, or is no table. Correct that row.'
+        ) from None
+
+
+def csv_rows(name: str, content: str, separator: str, notices: list[str]) -> list[list[str]]:
+    """A stray quotation mark is harmless within a line, but over a line's end it swallows the rows that follow."""
+    rows = list(split_rows(name, content, separator))
+    long = [(k, cell) for k, row in enumerate(rows, 1) for cell in row if "\n" in cell or "\r" in cell]
+    if long:
+        rows = list(split_rows(name, content, separator, strict=True))
+    if doubtful := [k for k, cell in long if separator in "".join(cell.splitlines()[1:])]:
+        notices.append(
+            f"{name}: a cell in quotation marks runs over several lines, in row {listed(doubtful)}. If those lines "
+            "are rows of their own, remove the marks."
+        )
+    return rows
+
+
+def read_sheets(name: str, data: bytes, wanted: str | None) -> list[Sheet]:
+    from openpyxl.reader.excel import ExcelReader
 
     try:
         size = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        sizes.at_most(size, sizes.TABLE_BYTES, path.name, "bytes when unzipped", "Copy the table to a new workbook.")
+        sizes.at_most(size, sizes.WORKBOOK_BYTES, name, "bytes when unzipped", "Save the table as CSV.")
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            books = [openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)]
-            shown = [sheet.title for sheet in books[0].worksheets if sheet.sheet_state == "visible"]
-            if wanted is not None and wanted not in books[0].sheetnames:
-                raise InputError(f"{path.name} has no sheet {wanted!r}. Its sheets: {listed(shown)}.")
-            return [_rows(path, books[0][name], books[1][name]) for name in ([wanted] if wanted else shown)]
-    except InputError:
+            warnings.simplefilter("ignore")  # of styles and extensions that openpyxl does not know
+            values, formulas = (ExcelReader(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False))
+            values.read()
+            formulas.read()
+            titles = [sheet.title for sheet in values.wb.worksheets]
+            chosen = [title for title in titles if wanted is None or title.casefold() == wanted.casefold()]
+            if not chosen:
+                raise InputError(f"{name} has no sheet {wanted!r}. Its sheets: {listed(titles)}.")
+            parts = {sheet.name: part.target for sheet, part in values.parser.find_sheets()}
+            return [_sheet(name, values.wb[t], formulas.wb[t], values.archive.read(parts[t])) for t in chosen]
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever its XML and zip readers raise
-        raise InputError(f"{path.name} cannot be read as a workbook ({error}). Save it again, or as CSV.") from None
+        raise InputError(f"{name} cannot be read as a workbook ({error}). Save it again, or as CSV.") from None
 
 
-def _rows(path: Path, values: Any, formulas: Any) -> Rows:
+def _tags(xml: bytes, name: str, having: str = "") -> Iterator[dict[str, str]]:
+    """The attributes of these tags. openpyxl's mode for large files skips what is merged or hidden."""
+    for tag in re.finditer(rf"<(?:\w+:)?{name}\s[^<>]*{having}[^<>]*>".encode(), xml):
+        yield dict(re.findall(r"""(\w+)=["']([^"']*)""", tag[0].decode()))
+
+
+def _sheet(name: str, values: Any, formulas: Any, xml: bytes) -> Sheet:
+    from openpyxl.utils import range_boundaries
+
     rows, cells = [], 0
-    for sheet in (values, formulas):
-        sheet.reset_dimensions()
-    for row, written in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
+    for each in (values, formulas):
+        each.reset_dimensions()
+    written = formulas.iter_rows() if re.search(rb"<(\w+:)?f[\s/>]", xml) else None
+    for row in values.iter_rows():
         cells += len(row) + 1
-        sizes.at_most(cells, sizes.TABLE_CELLS, path.name, "cells or more", "Copy the table to a new workbook.")
-        rows.append([_shown(cell, formula) for cell, formula in zip(row, written, strict=True)])
-    return rows
+        sizes.at_most(cells, sizes.TABLE_CELLS, name, "cells or more", "Save the table as CSV.")
+        rows.append([_shown(*pair) for pair in zip(row, next(written) if written else row, strict=True)])
+    for tag in _tags(xml, "mergeCell"):
+        left, top, right, bottom = range_boundaries(tag["ref"])
+        if top <= len(rows) and left <= len(rows[top - 1]) and (value := rows[top - 1][left - 1]):
+            for covered in rows[top - 1 : bottom]:
+                cells += max(0, right - len(covered))
+                sizes.at_most(cells, sizes.TABLE_CELLS, name, "cells or more", "Unmerge its cells.")
+                covered += [""] * (right - len(covered))
+                covered[left - 1 : right] = [value] * (right - left + 1)
+    hidden = """hidden=["'](?:1|true)"""
+    return Sheet(
+        values.title,
+        rows,
+        values.sheet_state != "visible",
+        {int(tag["r"]) for tag in _tags(xml, "row", hidden) if "r" in tag},
+        {k for tag in _tags(xml, "col", hidden) for k in range(int(tag["min"]), min(int(tag["max"]), 16_384) + 1)},
+    )
 
 
 def _shown(cell: Any, formula: Any) -> str:
@@ -95,9 +156,14 @@ def _shown(cell: Any, formula: Any) -> str:
         return str(formula.value)  # never calculated; as text it is refused, where a blank would pass
     if isinstance(value, bool | datetime.date) or not isinstance(value, int | float):
         return text(value)
-    shape = cell.number_format or ""
+    factor, unit, width = _format(cell.number_format or "")
+    return Number(f"{value * factor:.12g}%" if factor != 1 else text(value).zfill(width) + unit)
+
+
+@lru_cache
+def _format(shape: str) -> tuple[int, str, int]:
+    """What a number format multiplies by, the unit that it shows, and the width that it fills with zeros."""
     if "%" in re.sub(r'"[^"]*"|\\.', "", shape):
-        return Number(f"{value * 100:.12g}%")
-    if unit := re.search(r"(%|ha|m2|m²|ac)\s*$", re.sub(r'["\\]', "", shape.split(";")[0])):
-        return Number(text(value) + unit[1])
-    return Number(text(value).zfill(len(shape)) if re.fullmatch("0+", shape) else text(value))
+        return 100, "%", 0
+    unit = re.search(r"(%|ha|m2|m²|ac)\s*$", re.sub(r'["\\]', "", shape.split(";")[0]))
+    return 1, unit[1] if unit else "", len(shape) if re.fullmatch("0+", shape) else 0

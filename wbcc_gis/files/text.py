@@ -1,9 +1,13 @@
 """Values and column names as text."""
 
+import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
+
+INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
 
 
 def free_name(name: str, taken: Iterable[object]) -> str:
@@ -15,8 +19,15 @@ def free_name(name: str, taken: Iterable[object]) -> str:
 
 def text(value: object) -> str:
     """A value as people write it: 7.0 is `7`, and a null is empty."""
+    if isinstance(value, str):
+        return value.strip()
     if value is None or (pd.api.types.is_scalar(value) and pd.isna(value)):
         return ""
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
     return str(value).strip()
+
+
+def key(value: object) -> str:
+    """What two spellings of one name have in common."""
+    return " ".join(INVISIBLE.sub("", unicodedata.normalize("NFKC", text(value))).split())

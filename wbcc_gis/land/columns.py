@@ -1,7 +1,6 @@
 """What a column's values mean: owners, numbers, yes or no, and names of lots."""
 
 import re
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any
@@ -10,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, counted, listed, near
-from ..files.text import text
+from ..files.text import key, text
 from ..units import decimal_mark, number
 
 YES = {"1", "true", "t", "yes", "y", "x"}
 NO = {"0", "false", "f", "no", "n", ""}
-INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
 
 
 def find_column(frame: pd.DataFrame, name: object, flag: str, where: str) -> Any:
@@ -29,11 +27,6 @@ def find_column(frame: pd.DataFrame, name: object, flag: str, where: str) -> Any
         has = f"Its columns: {listed(names, 25)}." if names else "It has no columns."
         raise InputError(f"{flag}: {where} has no column {name!r}.{near(str(name), names)} {has}")
     return found[0]
-
-
-def key(value: object) -> str:
-    """What two spellings of one name have in common."""
-    return " ".join(INVISIBLE.sub("", unicodedata.normalize("NFKC", text(value))).split())
 
 
 def read_owners(column: pd.Series, notices: list[str]) -> tuple[np.ndarray, pd.Series]:

@@ -1,0 +1,178 @@
+"""A table without shapes, from a spreadsheet, a frame or a layer, as cells of text under a header."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..errors import InputError, listed, near
+from .reading import layer_columns, read_attributes
+from .sources import is_path, split_source
+from .spreadsheet import SEPARATORS, Number, Sheet, csv_rows, decoded, read_bytes, read_sheets, split_rows
+from .text import free_name, key, text
+
+HEADER_WITHIN = 50  # rows; a title may lie above it
+WORKBOOKS = (".xlsx", ".xlsm", ".xltx")
+LAYERS = (".gpkg", ".sqlite", ".db", ".gml", ".xml", ".vfk", ".dbf", ".shp", ".tab", ".mif", ".gdb", ".fgb", ".kml",
+          ".json", ".geojson", ".parquet", ".zip", ".gz", ".tar", ".tgz", ".7z", ".rar")  # fmt: skip
+
+Column = str | tuple[str, ...]  # a name, or several names for one column
+
+
+@dataclass
+class Table:
+    name: str  # for messages
+    cells: pd.DataFrame  # all text, blank for null; the index is the row number that the user sees
+    path: Path | None = None
+    is_csv: bool = False
+
+
+def heading(name: object) -> str:
+    """What `Max loss` and `max_loss` have in common."""
+    return re.sub(r"[\s_-]+", "_", key(name).casefold())
+
+
+def read_table(
+    source: Any,
+    role: str,
+    needed: Sequence[Column],
+    encoding: str | None,
+    notices: list[str],
+    *,
+    optional: Sequence[Column] = (),
+) -> Table:
+    """The table whose header has the `needed` columns. `role` names a frame in messages.
+
+    Columns that were asked for get the name they were asked by, the first if several; the others keep their own.
+    """
+    wanted = _Wanted(needed, optional)
+    if isinstance(source, pd.DataFrame):
+        frame = source.reset_index() if any(name is not None for name in source.index.names) else source
+        return Table(role, _cells(role, _sheet_of(frame), wanted, notices, first=0))
+    if not is_path(source):
+        raise InputError(f"A {type(source).__name__} cannot be {role}. Give a CSV or xlsx file, or a DataFrame.")
+    path, part = split_source(source)
+    name = path.name + (f":{part}" if part else "")
+    if path.suffix.lower() in LAYERS or path.is_dir():
+        if part is None:
+            headers = [Sheet(layer, [columns]) for layer, columns in layer_columns(path, encoding).items()]
+            part = _choose(name, headers, wanted, notices).name
+        sheet = _sheet_of(read_attributes(path, part, encoding, notices))
+        return Table(name, _cells(name, sheet, wanted, notices, first=0), path)
+    data = read_bytes(path)
+    if data.startswith(b"PK\x03\x04") or path.suffix.lower() in WORKBOOKS:
+        sheet = _choose(name, read_sheets(path.name, data, part), wanted, notices)
+    else:
+        content = decoded(name, data, encoding, notices)
+        tops = [
+            Sheet(mark, list(islice(split_rows(name, content[:100_000], mark), HEADER_WITHIN))) for mark in SEPARATORS
+        ]
+        separator = max(tops, key=lambda top: (wanted.header(top)[0], max(map(len, top.rows), default=0))).name
+        sheet = Sheet("", csv_rows(name, content, separator, notices))
+    return Table(name, _cells(name, sheet, wanted, notices, first=1), path, is_csv=not sheet.name)
+
+
+def tables_in(source: Any, encoding: str | None = None) -> dict[str, list[str]]:
+    """Each layer or table in a source's file, with its columns. It serves hints, so what cannot be read has none."""
+    try:
+        return layer_columns(split_source(source)[0], encoding) if is_path(source) else {}
+    except InputError:
+        return {}
+
+
+class _Wanted:
+    def __init__(self, needed: Sequence[Column], optional: Sequence[Column]) -> None:
+        self.columns = [(column,) if isinstance(column, str) else column for column in (*needed, *optional)]
+        self.needed = [names[0] for names in self.columns[: len(needed)]]
+        self.optional = [names[0] for names in self.columns[len(needed) :]]
+
+    def renamed(self, row: Iterable[str]) -> list[str]:
+        header = [text(cell) for cell in row]
+        headings = [heading(cell) for cell in header]
+        for names in self.columns:
+            found = next((heading(name) for name in names if heading(name) in headings), None)
+            header = [names[0] if h == found else cell for cell, h in zip(header, headings, strict=True)]
+        return header
+
+    def header(self, sheet: Sheet) -> tuple[int, int]:
+        """How well the best row serves as the header, 0 if none does, and its place."""
+        best = 0, 0
+        for line, row in enumerate(sheet.rows[:HEADER_WITHIN]):
+            header = set(self.renamed(row)) - {""}
+            score = (len(header) > 1) + 1 + 2 * len(header & set(self.optional)) if header >= set(self.needed) else 0
+            best = (score, line) if score > best[0] else best
+        return best
+
+    def missing(self, name: str, sheets: list[Sheet]) -> InputError:
+        rows = [self.renamed(row) for sheet in sheets for row in sheet.rows[:HEADER_WITHIN]]
+        likely = max(rows, key=lambda row: (len(set(row) & {*self.needed, *self.optional}), len(set(row))), default=[])
+        seen = [cell[:40] for cell in likely if cell]
+        hints = "".join(near(column, seen) for column in self.needed if column not in seen)
+        return InputError(
+            f"{name} needs a header with the column{'s' * (len(self.needed) > 1)} {listed(self.needed)}"
+            + (f", and any of {listed(self.optional)}." if self.optional else ".")
+            + (f"{hints} It has: {listed(seen, 25)}." if seen else "")
+        )
+
+
+def _choose(name: str, sheets: list[Sheet], wanted: _Wanted, notices: list[str]) -> Sheet:
+    """The one sheet or layer that holds the table. Taking one of two would drop the other's rows."""
+    scored = [(wanted.header(sheet)[0], sheet) for sheet in sheets]
+    enough = min(3, max((score for score, _ in scored), default=0))  # an optional column, if any sheet has one
+    found = [sheet for score, sheet in scored if score and score >= enough]
+    if not found:
+        raise wanted.missing(name, sheets)
+    shown = [sheet for sheet in found if not sheet.hidden] or found
+    if len(shown) > 1:
+        names = [sheet.name for sheet in shown]
+        raise InputError(
+            f"{name} has such a table on several sheets or layers: {listed(names)}. Put all rows in one, or name one, "
+            f"as in {name}:{names[0]}"
+        )
+    for sheet in found:
+        if sheet.hidden:
+            notices.append(f"{name}: the hidden sheet {sheet.name!r} is {'' if sheet is shown[0] else 'not '}used.")
+    return shown[0]
+
+
+def _sheet_of(frame: pd.DataFrame) -> Sheet:
+    frame = frame.loc[:, [kind != "geometry" for kind in frame.dtypes.astype(str)]]
+    rows = [
+        [Number(text(value)) if isinstance(value, int | float) else text(value) for value in row]
+        for row in frame.astype(object).itertuples(index=False, name=None)
+    ]
+    return Sheet("", [[str(column) for column in frame.columns], *rows])
+
+
+def _cells(name: str, sheet: Sheet, wanted: _Wanted, notices: list[str], first: int) -> pd.DataFrame:
+    """`first` is the number of the sheet's top row: a spreadsheet counts its header, and a layer does not."""
+    score, line = wanted.header(sheet)
+    if not score:
+        raise wanted.missing(name, [sheet])
+    top, header = sheet.rows[line], wanted.renamed(sheet.rows[line])
+    rows, width = {}, len(header)
+    for number, row in enumerate(sheet.rows[line + 1 :], line + 1 + first):
+        if key("".join(row[width:])):
+            raise InputError(
+                f"{name}, row {number} has more cells than the header. Name each column, and in a CSV file put "
+                "quotes round a value with a comma."
+            )
+        if row != top and key("".join(row)):
+            rows[number] = row[:width] + [""] * (width - len(row))
+    cells = pd.DataFrame(list(rows.values()), index=list(rows), columns=range(width), dtype=object)
+    kept: dict[str, int] = {}
+    for place, column in enumerate(header):
+        if (not column and not any(cells[place])) or (column in kept and cells[place].equals(cells[kept[column]])):
+            continue  # empty, or one column merged over two
+        if column in kept and column in (*wanted.needed, *wanted.optional):
+            raise InputError(f"{name} has the column {column} twice. Keep one.")
+        kept[free_name(column or f"column {place + 1}", kept) if column in kept or not column else column] = place
+    if hidden := sorted(sheet.hidden_rows & set(rows)):
+        notices.append(f"{name}: rows that are hidden or filtered out are used like the others: {listed(hidden)}.")
+    if unseen := [column for column, place in kept.items() if place + 1 in sheet.hidden_columns]:
+        notices.append(f"{name}: hidden columns are read like the others: {listed(unseen)}.")
+    return cells[list(kept.values())].set_axis(list(kept), axis=1)
