@@ -14,6 +14,7 @@ METHODS = ("search", "shelved-retrieved", "dcpd", "exact")
 AIMS = ("gentle", "fewest", "compact")
 CHOICES = {"method": METHODS, "aim": AIMS}
 LAND, LIMITS, SEARCH = "land", "limits", "search"
+FILES = ("SOURCE", "TABLE")  # the units of settings that name input files
 
 
 def _setting(default: Any, unit: str, group: str, help: str, kind: type = str, flag: str = "") -> Any:
@@ -24,6 +25,13 @@ def _setting(default: Any, unit: str, group: str, help: str, kind: type = str, f
 @dataclass(frozen=True)
 class Settings:
     owner: Any = _setting(None, "COLUMN", LAND, "The column that names each lot's owner.")
+    join: Any = _setting(None, "TABLE", LIMITS, "A register whose columns are added to the lots. It needs --on.")
+    on: Any = _setting(
+        None, "COLUMN[=COLUMN]", LIMITS, "The column that names a lot, in the lots and then in the register."
+    )
+    exclude: Any = _setting(
+        (), "COLUMN=A,B", LIMITS, "Lots with one of these values are outside the scheme, such as houses.", tuple
+    )
     tolerance: str = _setting("5%", "AMOUNT", LIMITS, "How much a farmer may lose or gain: 5%, 0.5ha, 2000m2 or 1ac.")
     max_loss: str | None = _setting(None, "AMOUNT", LIMITS, "How much a farmer may lose, if not the tolerance.")
     max_gain: str | None = _setting(None, "AMOUNT", LIMITS, "How much a farmer may gain, if not the tolerance.")
@@ -37,13 +45,24 @@ class Settings:
         "What must stay in balance. Naming any replaces the default, which is the measured 'area'.",
         tuple,
     )
+    classes: Any = _setting(
+        None, "COLUMN[=AMOUNT]", LIMITS, "Like for like: how much a farmer's area in each land use may change."
+    )
+    rate: Any = _setting(None, "COLUMN", LIMITS, "The value per hectare. It gives the balance 'worth', and payments.")
+    rate_map: Any = _setting(None, "SOURCE", LIMITS, "Polygons, such as a soil map, that hold the --rate column.")
+    wishes: Any = _setting(None, "TABLE", LIMITS, "CSV or xlsx with the columns owner, lot and wish: want or avoid.")
+    roads: Any = _setting(
+        (), "SOURCE", LIMITS, "Lines or polygons. No farmer gets more land without a road than today.", tuple
+    )
     barriers: Any = _setting(
         (), "SOURCE", LAND, "Roads or rivers, as lines or polygons, that no block may cross.", tuple, "barrier"
     )
     crossings: Any = _setting((), "SOURCE", LAND, "Bridges and gates over the barriers.", tuple, "crossing")
     snap: float = _setting(0.05, "METRES", LAND, "Boundaries this close touch.", float)
     gap: float = _setting(0.0, "METRES", LAND, "Lots that face each other over this much open ground adjoin.", float)
-    fixed: Any = _setting(None, "COLUMN", LIMITS, "Lots keep their owner where this column is true.")
+    fixed: Any = _setting(
+        None, "COLUMN[=A,B]", LIMITS, "Lots keep their owner where this column is true, or has one of these values."
+    )
     farmsteads: Any = _setting(
         None, "SOURCE", LIMITS, "A point per farmer, with the owner column. Land is gathered round it."
     )
@@ -76,6 +95,7 @@ class Settings:
     threads: int | None = _setting(None, "N", SEARCH, "How many processor cores to use, if not all.", int)
     crs: Any = _setting(None, "CRS", LAND, "The coordinate system of layers that do not say, such as EPSG:25832.")
     encoding: str | None = _setting(None, "NAME", LAND, "The encoding of files that do not say, such as cp1250.")
+    language: str = _setting("en", "CODE", SEARCH, "Of the report, the statements and the workbook, such as de.")
 
     @classmethod
     def of(cls, given: Mapping[str, Any], groups: tuple[str, ...] = (LAND, LIMITS, SEARCH)) -> "Settings":
@@ -88,9 +108,24 @@ class Settings:
             if value is not None:
                 values[name] = _checked(name, value, known[name].metadata["kind"])
         settings = cls(**values)
-        if settings.aim not in (None, "compact") and (other := settings._only_compact()):
-            raise InputError(f"{other} serves only --aim compact. Leave out one of the two.")
+        settings._check_together()
         return settings
+
+    def _check_together(self) -> None:
+        other = self._only_compact()
+        if other and self.aim not in (None, "compact"):
+            raise InputError(f"{other} serves only --aim compact. Leave out one of the two.")
+        if self.wishes is not None and self.chosen_aim == "compact":
+            raise InputError(f"{other or '--aim compact'} does not weigh --wishes. Leave out one of the two.")
+        if self.join is not None and self.on is None:
+            raise InputError("--join needs --on: the column that names each lot in both tables, as in --on parcel.")
+        if self.on is not None and self.join is None:
+            raise InputError("--on needs --join: the register whose columns are added to the lots.")
+
+    def sources(self) -> list[Any]:
+        """Each layer and table that the settings name, so that no output replaces one."""
+        values = (getattr(self, f.name) for f in fields(self) if f.metadata["unit"] in FILES)
+        return [source for v in values for source in (v if isinstance(v, tuple) else (v,)) if source is not None]
 
     def _only_compact(self) -> str | None:
         """The setting, if any, that knows nothing of the burden."""
@@ -128,6 +163,8 @@ def _checked(name: str, value: Any, kind: type) -> Any:
         return _checked_number(name, value, kind)
     if name == "balance" and isinstance(value, Mapping):
         return tuple(column if own is None else f"{column}={own}" for column, own in value.items())
+    if name == "exclude" and isinstance(value, Mapping):
+        return tuple(f"{column}={_listing(values)}" for column, values in value.items())
     if kind is tuple:
         return tuple(value) if isinstance(value, list | tuple) else (value,)
     if name in ("tolerance", "max_loss", "max_gain"):
@@ -152,6 +189,12 @@ def _checked(name: str, value: Any, kind: type) -> Any:
         except (LookupError, TypeError, ValueError):
             raise InputError(f"--encoding: {value!r} is unknown. Try one such as utf-8, cp1252 or cp1250.") from None
     return value
+
+
+def _listing(values: Any) -> str:
+    """As on the command line, where quotes keep a value with a comma whole."""
+    values = values if isinstance(values, list | tuple | set) else [values]
+    return ",".join('"' + str(value).replace('"', '""') + '"' for value in values)
 
 
 def _checked_number(name: str, value: Any, kind: type) -> Any:

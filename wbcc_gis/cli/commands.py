@@ -168,7 +168,7 @@ def _inputs(lots: str, settings: dict[str, Any]) -> list[Path]:
     from ..files.sources import split_source
 
     paths = []
-    for source in (lots, *settings["barriers"], *settings["crossings"], settings["farmers"], settings["farmsteads"]):
+    for source in (lots, *Settings.of(settings).sources()):
         with suppress(InputError):  # reading it will say what is wrong
             paths.append(split_source(source or "")[0])
     return paths
