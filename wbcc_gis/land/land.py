@@ -1,7 +1,8 @@
 """A lot layer and its settings, as a problem for the solver."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,24 +18,40 @@ from ..solver.scheme import Scheme
 from ..units import amount
 from .columns import find_column, key, match_owners, read_owners, read_yes_no
 from .farmers_table import Terms, read_farmers_table
-from .intervals import intervals, read_balances, shown
+from .intervals import AREA, intervals, read_balances, shown
 from .links import border_lengths, open_pairs, pairs_of, suggest_gap
+from .network import Network, Trips
 from .shapes import overlapping
 from .survey import Survey, link, read_lots
 
 
 @dataclass
 class Land:
-    """The problem's points are the lots in `rows`: those with an owner and an area."""
+    """The problem's points are the lots in `rows`: those in the scheme that have an owner and an area."""
 
     survey: Survey
     owner_column: Any
-    owners: pd.Series  # by row of the layer: today's owner, in one spelling, or null
+    owners: pd.Series  # by row of the layer: today's owner or party of co-owners, in one spelling, or null
     rows: np.ndarray
     names: pd.Series  # by farmer
     balances: list[str]
     problem: Problem
     terms: Sequence[Terms] = ()
+    excluded: np.ndarray = field(default_factory=lambda: np.zeros(0, int))  # the rows that are outside the scheme
+    repeats: dict[int, int] = field(default_factory=dict)  # from each further row of a co-owned lot to its first row
+    co_owners: dict[int, list[str]] = field(default_factory=dict)  # the people in each farmer that is a party
+    class_column: str | None = None
+    classes: dict[int, str] = field(default_factory=dict)  # the class of each balance that is the area in one
+    worth: np.ndarray | None = None  # by point, if there is a rate, even where it is no balance
+    roads: np.ndarray = field(default_factory=lambda: np.zeros(0, object))  # lines and polygons, in the layer's CRS
+
+    @cached_property
+    def point_of(self) -> np.ndarray:
+        """By row of the layer: its point, or −1. The rows of co-owners share one."""
+        point = np.full(len(self.survey.ids), -1)
+        point[self.rows] = np.arange(len(self.rows))
+        point[list(self.repeats)] = point[list(self.repeats.values())]
+        return point
 
     @property
     def ids(self) -> np.ndarray:
@@ -47,6 +64,22 @@ class Land:
 
     def name(self, farmer: int) -> str:
         return text(self.names.iloc[farmer])
+
+    def is_area(self, balance: int) -> bool:
+        """Whether this balance is in m²."""
+        return self.balances[balance] == AREA or balance in self.classes
+
+    def shown(self, balance: int, value: float) -> str:
+        """An amount of a balance, for a message."""
+        return shown(AREA if self.is_area(balance) else self.balances[balance], value)
+
+    def by_road(self, labels: np.ndarray) -> Trips | None:
+        """The way from each farmstead to its lots, if there are both roads and farmsteads."""
+        return self._network.trips(labels) if len(self.roads) and self.problem.anchored.any() else None
+
+    @cached_property
+    def _network(self) -> Network:
+        return Network(self.survey.metres.of(self.roads), self.problem)
 
     def lonely(self) -> np.ndarray:
         """By point: lots with no neighbour."""
@@ -181,7 +214,7 @@ def _check_fixed(land: Land) -> None:
         name = land.balances[k]
         raise InputError(
             f"The fixed lots of {land.name(farmer)!r} ({listed(land.ids[p.keeper == farmer])}) have {name} "
-            f"{shown(name, held[farmer, k])}, but that farmer may end with {shown(name, p.upper[farmer, k])} at most. "
+            f"{land.shown(k, held[farmer, k])}, but that farmer may end with {land.shown(k, p.upper[farmer, k])} at most. "
             "Free some of the lots, or raise the farmer's target or tolerance."
         )
 
