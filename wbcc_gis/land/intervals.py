@@ -12,7 +12,7 @@ from ..units import SQUARE_METRES, Amount, amount
 from .columns import find_column, read_numbers
 from .farmers_table import Terms
 
-AREA = "area"
+AREA, WORTH = "area", "worth"
 
 
 @dataclass

@@ -179,6 +179,19 @@ def read_labels(column: pd.Series, names: pd.Series, ids: np.ndarray, blanks: np
     return labels if blanks is None else np.where(labels < 0, blanks, labels)
 
 
+def read_new_owners(land: Land, column: pd.Series) -> np.ndarray:
+    """The labels in a column with a value for each row of the layer. The rows of one lot must agree."""
+    rows = np.flatnonzero(land.point_of >= 0)
+    by_row = read_labels(column.iloc[rows], land.names, land.survey.ids[rows])
+    labels = by_row[np.searchsorted(rows, land.rows)]
+    if len(split := rows[by_row != labels[land.point_of[rows]]]):
+        pairs = (f"{land.ids[land.point_of[row]]} and {land.survey.ids[row]}" for row in split)
+        raise InputError(
+            f"The rows of a co-owned lot differ in {column.name!r}: lot {listed(pairs)}. Give them all one farmer."
+        )
+    return labels
+
+
 def _farmsteads(survey: Survey, settings: Settings, owner: object, names: pd.Series) -> np.ndarray:
     yards = np.full((len(names), 2), np.nan)
     if settings.farmsteads is None:
@@ -214,8 +227,8 @@ def _check_fixed(land: Land) -> None:
         name = land.balances[k]
         raise InputError(
             f"The fixed lots of {land.name(farmer)!r} ({listed(land.ids[p.keeper == farmer])}) have {name} "
-            f"{land.shown(k, held[farmer, k])}, but that farmer may end with {land.shown(k, p.upper[farmer, k])} at most. "
-            "Free some of the lots, or raise the farmer's target or tolerance."
+            f"{land.shown(k, held[farmer, k])}, but that farmer may end with {land.shown(k, p.upper[farmer, k])} "
+            "at most. Free some of the lots, or raise the farmer's target or tolerance."
         )
 
 
