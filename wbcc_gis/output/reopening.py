@@ -10,6 +10,8 @@ import sqlite3
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import fields
+from functools import cache, partial
 from pathlib import Path
 from urllib.parse import quote
 
@@ -22,11 +24,12 @@ from ..files.reading import read_layer
 from ..files.sources import split_source
 from ..land import links
 from ..land.columns import key
-from ..land.land import Land, graph_on
-from ..land.survey import measure
+from ..land.land import Land
+from ..land.survey import Survey, measure
 from ..plan import tables
 from ..plan.outcome import Outcome, Run, labels_in
-from ..solver.problem import Problem
+from ..settings import Settings
+from .facts import land_from
 from .store import FORMAT
 
 
@@ -81,7 +84,7 @@ def _checked_tables(path: Path, file: sqlite3.Connection) -> set[str]:
     if not {"run", "lots"} <= held:
         raise InputError(f"{path.name} is not a plan. Give the GeoPackage that `wbcc-gis consolidate` wrote.")
     version, product = file.execute("SELECT format_version, product_version FROM run").fetchone()
-    if version != FORMAT:
+    if version not in range(1, FORMAT + 1):
         raise InputError(f"{path.name} has format {version}, from wbcc-gis {product}. Upgrade to open it.")
     return held
 
@@ -93,69 +96,63 @@ def _table(file: sqlite3.Connection, name: str) -> pd.DataFrame:
 
 
 def _read(path: Path, copy: Path, file: sqlite3.Connection, held: set[str]) -> Outcome:
-    run, facts, farmers, stored = (_table(file, name) for name in ("run", "wbcc_lots", "wbcc_farmers", "links"))
-    settings, notices, details = (json.loads(run[name][0]) for name in ("settings", "notices", "details"))
-    balances, owner, saved = (details.pop(name) for name in ("balances", "owner_column", "plan"))
+    table = cache(partial(_table, file))
+    settings, notices, details = (json.loads(table("run")[name][0]) for name in ("settings", "notices", "details"))
+    settings |= {name: value for name, value in Settings(aim="compact").stored().items() if name not in settings}
+    facts = table("wbcc_lots")
     ids = facts["lot_id"].to_numpy(object if isinstance(facts["lot_id"][0], str) else np.int64)
     layer = read_layer(f"{copy}:lots", "the plan", None, [], lots=True)
     layer.frame = layer.frame.iloc[_order(path, layer.frame["lot_id"], ids)].reset_index(drop=True)
     new_owner, layer.frame = layer.frame["new_owner"], layer.frame.drop(columns=list(tables.OURS), errors="ignore")
     survey = measure(layer, ids, layer.frame.crs, [])
     survey.notices, survey.inputs = notices, [path]
+    _check_shapes(path, survey, facts)
 
+    def shapes_in(*layers: str) -> np.ndarray:
+        found = (read_layer(f"{copy}:{name}", name, None, []).frame.geometry for name in layers if name in held)
+        return np.concatenate([np.zeros(0, object), *(shapes.dropna().to_numpy() for shapes in found)])
+
+    pairs = pd.Index(ids).get_indexer(table("links")[["lot_a", "lot_b"]].to_numpy(ids.dtype).ravel()).reshape(-1, 2)
+    if (pairs < 0).any():
+        raise InputError(f"{path.name}: the layer links names lots that are not there. Use an earlier copy.")
+    survey.links = links.table(pairs, table("links")["kind"].array)
+    survey.barriers = shapes_in("barriers", "barrier_areas")
+    if "crossings" in held:
+        survey.crossings = shapely.from_wkt(table("crossings")["shape"].dropna().to_numpy())
+    land = land_from(survey, table, held, settings, details)
+    land.roads = shapes_in("roads", "road_areas")
+    _check_owners(path, land, facts)
+
+    labels = labels_in(land, new_owner)
+    run = {field.name: details[field.name] for field in fields(Run) if field.name in details}
+    if labels.tolist() != details["plan"]:
+        run |= {"edited": True, "gap": None}
+    return Outcome(land, labels, Run(settings, notices=notices, **run), table("wbcc_farmers")["colour"].tolist())
+
+
+def _check_shapes(path: Path, survey: Survey, facts: pd.DataFrame) -> None:
     rows = np.flatnonzero(facts["farmer"].notna())
-    lots, area = facts.iloc[rows], shapely.area(survey.shapes[rows])
-    sizes, points = lots["area"].to_numpy(float), lots[["x", "y"]].to_numpy(float)
-    reshaped = abs(area - sizes) > 1e-4 * sizes + 0.01
+    shapes, sizes = survey.shapes[rows], facts["area"].iloc[rows].to_numpy(float)
+    reshaped = abs(shapely.area(shapes) - sizes) > 1e-4 * sizes + 0.01
     if not reshaped.any():
-        shift = shapely.get_coordinates(shapely.centroid(survey.shapes[rows])) - points
+        shift = shapely.get_coordinates(shapely.centroid(shapes)) - facts[["x", "y"]].iloc[rows].to_numpy(float)
         reshaped = np.hypot(*(shift - np.median(shift, axis=0)).T) > 0.05
     if reshaped.any():
         raise InputError(
-            f"{path.name}: the shape of lot {listed(ids[rows[reshaped]])} was changed, and a plan moves no boundary. "
-            "Undo that, or consolidate again from this layer with --start new_owner."
+            f"{path.name}: the shape of lot {listed(survey.ids[rows[reshaped]])} was changed, and a plan moves no "
+            "boundary. Undo that, or consolidate again from this layer with --start new_owner."
         )
-    pairs = pd.Index(ids).get_indexer(stored[["lot_a", "lot_b"]].to_numpy(ids.dtype).ravel()).reshape(-1, 2)
-    if (pairs < 0).any():
-        raise InputError(f"{path.name}: the layer links names lots that are not there. Use an earlier copy.")
-    survey.links = links.table(pairs, stored["kind"].array)
-    for name in sorted(held & {"barriers", "barrier_areas"}, reverse=True):
-        survey.barriers = np.r_[survey.barriers, read_layer(f"{copy}:{name}", name, None, []).frame.geometry.dropna()]
-    if "crossings" in held:
-        survey.crossings = shapely.from_wkt(_table(file, "crossings")["shape"].dropna().to_numpy())
 
-    def numbered(table: pd.DataFrame, prefix: str) -> np.ndarray:
-        return table[[f"{prefix}_{k}" for k in range(len(balances))]].to_numpy(float)
 
-    today, keeper = lots["farmer"].to_numpy(int), lots["keeper"].to_numpy(int)
-    problem = Problem(
-        points,
-        numbered(lots, "weight"),
-        graph_on(rows, links.open_pairs(survey.links), len(ids)),
-        numbered(farmers, "lower"),
-        numbered(farmers, "upper"),
-        kernel=settings["kernel"],
-        today=today,
-        fixed=keeper >= 0,
-        stays=farmers["stays"].to_numpy(bool),
-        anchors=farmers[["x", "y"]].to_numpy(float),
-        max_distance=settings["max_distance"],
-        min_kept=farmers["min_kept"].to_numpy(float),
-        sizes=sizes,
-        start=np.where(keeper >= 0, keeper, today),
-    )
-    kind = {int: "Int64", float: float, str: object}[type(farmers["owner"][0])]
-    land = Land(survey, owner, facts["owner"].astype(kind), rows, farmers["owner"].astype(kind), balances, problem)
-    given = survey.frame[owner] if owner in survey.frame else [None] * len(ids)
-    if edits := [lot for lot, now, then in zip(ids, given, land.owners, strict=True) if key(now) != key(then)]:
+def _check_owners(path: Path, land: Land, facts: pd.DataFrame) -> None:
+    column, ids = land.owner_column, land.survey.ids
+    given = land.survey.frame.get(column, [None] * len(ids))
+    stored = facts.get("as_written", land.owners)  # a co-owner's row names that person, and not the party
+    if edits := [lot for lot, now, then in zip(ids, given, stored, strict=True) if key(now) != key(then)]:
         raise InputError(
-            f"{path.name}: the column {owner!r} was changed for lot {listed(edits)}. It holds today's owners. Set it "
+            f"{path.name}: the column {column!r} was changed for lot {listed(edits)}. It holds today's owners. Set it "
             "back, and make the change in new_owner."
         )
-    labels = labels_in(land, new_owner)
-    if labels.tolist() != saved:
-        details |= {"edited": True, "gap": None}
-    return Outcome(land, labels, Run(settings, notices=notices, **details), farmers["colour"].tolist())
 
 
 def _order(path: Path, found: pd.Series, ids: np.ndarray) -> np.ndarray:

@@ -5,8 +5,9 @@ import os
 from dataclasses import asdict
 from pathlib import Path
 
-import numpy as np
+import geopandas as gpd
 import pandas as pd
+import shapely
 
 from .. import __version__
 from ..files.saving import check_target, save
@@ -14,9 +15,10 @@ from ..files.text import text
 from ..land.land import Land
 from ..plan import tables
 from ..plan.outcome import Outcome
+from .facts import details_of, fact_tables
 from .styles import ground_styles, plan_styles, write_layers
 
-FORMAT = 1
+FORMAT = 2
 
 
 def write_plan(plan: Outcome, path: str | os.PathLike[str], overwrite: bool) -> None:
@@ -32,8 +34,8 @@ def build_plan(plan: Outcome, file: Path) -> None:
         "blocks_before": tables.blocks_table(land, land.today),
         "links": tables.links_table(land.survey),
         **tables.barrier_tables(land.survey),
-        "wbcc_lots": _lot_facts(land),
-        "wbcc_farmers": _farmer_facts(land, plan.colours),
+        **_scheme_layers(land),
+        **fact_tables(land, plan.colours),
     }
     write_layers(file, layers, plan_styles([text(name) for name in land.names], plan.colours) | ground_styles())
 
@@ -46,7 +48,7 @@ def derived_layers(plan: Outcome) -> dict[str, pd.DataFrame]:
         "settings": run.pop("settings"),
         "summary": plan.summary,
         "notices": run.pop("notices"),
-        "details": run | {"balances": land.balances, "owner_column": owner, "plan": plan.after.labels.tolist()},
+        "details": run | details_of(land) | {"owner_column": owner, "plan": plan.after.labels.tolist()},
     }
     row = {"format_version": FORMAT, "product_version": __version__, "seed": plan.run.settings["seed"]}
     row |= {name: json.dumps(value, ensure_ascii=False) for name, value in texts.items()}
@@ -59,18 +61,13 @@ def derived_layers(plan: Outcome) -> dict[str, pd.DataFrame]:
     }
 
 
-def _lot_facts(land: Land) -> pd.DataFrame:
-    p = land.problem
-    facts = {"farmer": land.today, "keeper": p.keeper, "area": p.sizes, "x": p.points[:, 0], "y": p.points[:, 1]}
-    facts |= {f"weight_{k}": values for k, values in enumerate(p.weights.T)}
-    measured = pd.DataFrame(facts, land.rows).astype({"farmer": "Int64", "keeper": "Int64"})
-    return pd.DataFrame({"lot_id": land.survey.ids, "owner": land.owners}).join(measured)
-
-
-def _farmer_facts(land: Land, colours: list[str]) -> pd.DataFrame:
-    p = land.problem
-    facts = {"farmer": np.arange(p.n), "owner": land.names, "colour": colours, "stays": p.stays}
-    facts |= {"min_kept": p.min_kept, "x": p.anchors[:, 0], "y": p.anchors[:, 1]}
-    for k in range(len(land.balances)):
-        facts |= {f"lower_{k}": p.lower[:, k], f"upper_{k}": p.upper[:, k]}
-    return pd.DataFrame(facts)
+def _scheme_layers(land: Land) -> dict[str, pd.DataFrame]:
+    """Those that have any shapes."""
+    survey, areas = land.survey, shapely.get_dimensions(land.roads) == 2
+    crs, outside = survey.metres.crs, land.excluded
+    layers = {
+        "excluded": gpd.GeoDataFrame({"lot_id": survey.ids[outside]}, geometry=survey.valid[outside], crs=crs),
+        "roads": gpd.GeoDataFrame(geometry=land.roads[~areas], crs=crs),
+        "road_areas": gpd.GeoDataFrame(geometry=land.roads[areas], crs=crs),
+    }
+    return {name: layer for name, layer in layers.items() if len(layer)}

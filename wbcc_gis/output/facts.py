@@ -1,0 +1,161 @@
+"""The plan file's own tables, to and from `Land`: all that a plan is checked and scored against.
+
+Lots are named in them by their row in `wbcc_lots`, from 0. Format 1 is format 2 without the scheme.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..files.text import text
+from ..land.land import Land, graph_on
+from ..land.links import border_lengths, open_pairs
+from ..land.survey import Survey
+from ..solver.problem import Problem
+from ..solver.scheme import FARMER, LOT, WANTED, Scheme
+from ..units import amount
+
+Tables = Callable[[str], pd.DataFrame]  # reads a table by its name
+
+
+def fact_tables(land: Land, colours: list[str]) -> dict[str, pd.DataFrame]:
+    tables = {"wbcc_lots": _lots(land), "wbcc_farmers": _farmers(land, colours)}
+    scheme = land.problem.scheme
+    if scheme.borders is not None:
+        links = sparse.triu(scheme.borders).tocoo()
+        borders = {"a": land.rows[links.row], "b": land.rows[links.col], "metres": links.data}
+        tables["wbcc_borders"] = pd.DataFrame(borders)
+    if len(wishes := scheme.wishes):
+        columns = {"lot": land.rows[wishes[:, LOT]], "farmer": wishes[:, FARMER], "wanted": wishes[:, WANTED]}
+        tables["wbcc_wishes"] = pd.DataFrame(columns)
+    return tables
+
+
+def details_of(land: Land) -> dict[str, Any]:
+    """What is neither a lot's nor a farmer's. It also says which tables and columns must be there."""
+    scheme = land.problem.scheme
+    return {
+        "balances": land.balances,
+        "max_total_exchange": scheme.max_total_exchange,
+        "class_column": land.class_column,
+        "classes": land.classes,
+        "co_owners": land.co_owners,
+        "has_wishes": len(scheme.wishes) > 0,
+        "has_roads": scheme.fronts_road is not None,
+        "has_worth": land.worth is not None,
+    }
+
+
+def _lots(land: Land) -> pd.DataFrame:
+    p, every = land.problem, np.arange(len(land.survey.ids))
+    facts = {"farmer": land.today, "keeper": p.keeper, "area": p.sizes, "x": p.points[:, 0], "y": p.points[:, 1]}
+    facts |= {f"weight_{k}": values for k, values in enumerate(p.weights.T)}
+    optional = {"fronts_road": p.scheme.fronts_road, "worth": land.worth}
+    measured = pd.DataFrame(facts | {name: v for name, v in optional.items() if v is not None}, land.rows)
+    measured["start"] = p.start
+    whole = {name: "Int64" for name in ("farmer", "keeper", "start", "fronts_road") if name in measured}
+    by_row = {
+        "lot_id": land.survey.ids,
+        "owner": land.owners,
+        "excluded": np.isin(every, land.excluded).astype(int),
+        "same_as": pd.Series(land.repeats, dtype="Int64").reindex(every),
+    }
+    if land.repeats:
+        by_row["as_written"] = pd.Series([text(name) for name in land.survey.frame[land.owner_column]], dtype=object)
+    return pd.DataFrame(by_row).join(measured.astype(whole))
+
+
+def _farmers(land: Land, colours: list[str]) -> pd.DataFrame:
+    p = land.problem
+    facts = {"farmer": np.arange(p.n), "owner": land.names, "colour": colours, "stays": p.stays}
+    facts |= {"min_kept": p.min_kept, "x": p.anchors[:, 0], "y": p.anchors[:, 1]}
+    facts["target"] = np.full(p.n, np.nan) if p.scheme.targets is None else p.scheme.targets
+    for k in range(len(land.balances)):
+        facts |= {f"lower_{k}": p.lower[:, k], f"upper_{k}": p.upper[:, k]}
+    return pd.DataFrame(facts)
+
+
+def land_from(survey: Survey, table: Tables, held: set[str], settings: dict[str, Any], details: dict[str, Any]) -> Land:
+    """`held` names the tables that the file has."""
+    facts, farmers = table("wbcc_lots"), table("wbcc_farmers")
+    rows = np.flatnonzero(facts["farmer"].notna())
+    lots = facts.iloc[rows]
+    graph = graph_on(rows, open_pairs(survey.links), len(facts))
+    problem = _problem(lots, farmers, graph, len(details["balances"]), settings)
+
+    def points(column: pd.Series) -> np.ndarray:
+        return pd.Series(np.arange(len(rows)), rows).loc[column.to_numpy(int)].to_numpy()
+
+    if "wbcc_borders" in held:
+        links = table("wbcc_borders")
+        half = sparse.csr_array((links["metres"].to_numpy(float), (points(links.a), points(links.b))), graph.shape)
+        borders = half + half.T
+    else:
+        borders = border_lengths(survey.shapes[rows], problem.graph, settings["snap"], settings["gap"])
+    wishes = Scheme().wishes
+    if details.get("has_wishes"):
+        asked = table("wbcc_wishes")
+        wishes = np.column_stack([points(asked["lot"]), asked[["farmer", "wanted"]].to_numpy(int)])
+    scheme = Scheme(
+        aim=settings["aim"],
+        borders=borders,
+        targets=_targets(farmers, problem, details.get("wishes", [])),
+        max_total_exchange=details.get("max_total_exchange"),
+        voluntary=settings["voluntary"],
+        wishes=wishes,
+        fronts_road=lots["fronts_road"].to_numpy(bool) if details.get("has_roads") else None,
+    )
+    kind = {int: "Int64", float: float, str: object}[type(farmers["owner"][0])]
+    return Land(
+        survey,
+        details["owner_column"],
+        facts["owner"].astype(kind),
+        rows,
+        farmers["owner"].astype(kind),
+        details["balances"],
+        problem.under(scheme),
+        excluded=np.flatnonzero(facts.get("excluded", [])),
+        repeats=facts["same_as"].dropna().to_dict() if "same_as" in facts else {},
+        co_owners={int(farmer): people for farmer, people in details.get("co_owners", {}).items()},
+        class_column=details.get("class_column"),
+        classes={int(balance): name for balance, name in details.get("classes", {}).items()},
+        worth=lots["worth"].to_numpy(float) if details.get("has_worth") else None,
+    )
+
+
+def _problem(lots: pd.DataFrame, farmers: pd.DataFrame, graph: Any, balances: int, settings: dict[str, Any]) -> Problem:
+    def numbered(table: pd.DataFrame, prefix: str) -> np.ndarray:
+        return table[[f"{prefix}_{k}" for k in range(balances)]].to_numpy(float)
+
+    today, keeper = lots["farmer"].to_numpy(int), lots["keeper"].to_numpy(int)
+    problem = Problem(
+        lots[["x", "y"]].to_numpy(float),
+        numbered(lots, "weight"),
+        graph,
+        numbered(farmers, "lower"),
+        numbered(farmers, "upper"),
+        kernel=settings["kernel"],
+        today=today,
+        fixed=keeper >= 0,
+        stays=farmers["stays"].to_numpy(bool),
+        anchors=farmers[["x", "y"]].to_numpy(float),
+        max_distance=settings["max_distance"],
+        min_kept=farmers["min_kept"].to_numpy(float),
+        sizes=lots["area"].to_numpy(float),
+        start=np.where(keeper >= 0, keeper, today),
+    )
+    # Of a start plan, format 1 kept only who holds the fixed lots.
+    problem.start = lots["start"].to_numpy(int) if "start" in lots and lots["start"].notna().any() else None
+    return problem
+
+
+def _targets(farmers: pd.DataFrame, problem: Problem, terms: list[dict[str, str]]) -> np.ndarray:
+    if "target" in farmers:
+        return farmers["target"].to_numpy(float)
+    # Format 1 has them only as they were written in the farmers table.
+    written = {row["owner"]: amount(row["target"], "target") for row in terms if "target" in row}
+    held = zip(map(text, farmers["owner"]), np.bincount(problem.agreed, problem.sizes), strict=True)
+    return np.array([written[name].of(area) if name in written else np.nan for name, area in held])
