@@ -19,7 +19,8 @@ def main() -> None:
     os.environ["PROJ_NETWORK"] = "OFF"
     supervise()
     try:
-        status = wbcc_gis.main(prog_name="wbcc-gis", standalone_mode=False)
+        # Left to expand wildcards, click would take `plan[2].gpkg` for plan2.gpkg on Windows.
+        status = wbcc_gis.main(prog_name="wbcc-gis", standalone_mode=False, windows_expand_args=False)
     except click.ClickException as error:
         error.show()
         status = BAD_INPUT
