@@ -35,6 +35,12 @@ def connect(path: Path) -> sqlite3.Connection:
     return connection
 
 
+def primary_key(file: sqlite3.Connection, table: str) -> str:
+    """Quoted for SQL. `rowid` will not do, since a column of that name takes its place."""
+    keys = file.execute("SELECT name FROM pragma_table_info(?) WHERE pk", [table]).fetchall()
+    return quoted(keys[0][0]) if len(keys) == 1 else "_rowid_"
+
+
 def _never(_: bytes) -> int:
     raise NotImplementedError("Shapes are written through GDAL.")
 

@@ -1,5 +1,6 @@
 """Which lots are neighbours. A table of links has the rows `a` < `b` of two lots, and a `kind`."""
 
+import hashlib
 import warnings
 from typing import Any
 
@@ -33,6 +34,11 @@ def pairs_of(links: pd.DataFrame) -> np.ndarray:
 
 def open_pairs(links: pd.DataFrame) -> np.ndarray:
     return pairs_of(links[links["kind"] != "cut"])
+
+
+def digest(links: pd.DataFrame) -> str:
+    """It changes when a link is opened, cut, added or removed."""
+    return hashlib.sha256(np.unique(open_pairs(links).astype("<i8"), axis=0).tobytes()).hexdigest()[:16]
 
 
 def among(pairs: np.ndarray, others: np.ndarray) -> np.ndarray:
