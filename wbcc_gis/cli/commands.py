@@ -87,7 +87,7 @@ def consolidate(
                 _write_report(plan, report, overwrite)
             except InputError as error:
                 raise InputError(f"The plan is in {output}, but the report is not. {error}", partly_done=True) from None
-    console.finish(plan.summary, plan_lines, as_json, output, report)
+    console.finish(plan.summary, plan_lines(plan), as_json, output, report)
     return STOPPED if plan.summary["stopped"] else _status(plan)
 
 
@@ -111,7 +111,7 @@ def inspect(lots: str, output: str | None, overwrite: bool, as_json: bool, quiet
         if output:
             console.writing()
             found.to_file(output, overwrite=overwrite)
-    console.finish(found.summary, inspection_lines, as_json, output)
+    console.finish(found.summary, inspection_lines(found.summary), as_json, output)
     return 0
 
 
@@ -123,10 +123,11 @@ def inspect(lots: str, output: str | None, overwrite: bool, as_json: bool, quiet
 def evaluate(plan_file: str, update: bool, as_json: bool, quiet: bool) -> int:
     """Score a plan whose new_owner was edited. Exit status 3 means that it breaks a limit."""
     with Console(quiet) as console:
-        from .. import api
+        from ..output.reopening import read_plan
+        from ..output.updating import update_plan
 
-        plan = api.evaluate(plan_file, update=update)
-    console.finish(plan.summary, plan_lines, as_json, plan_file if update else None)
+        plan = update_plan(plan_file) if update else read_plan(plan_file)
+    console.finish(plan.summary, plan_lines(plan), as_json, plan_file if update else None)
     return _status(plan)
 
 
@@ -146,7 +147,7 @@ def report(plan_file: str, output: str, overwrite: bool, as_json: bool, quiet: b
         plan = read_plan(plan_file)
         console.writing()
         _write_report(plan, output, overwrite)
-    console.finish(plan.summary, plan_lines, as_json, output)
+    console.finish(plan.summary, plan_lines(plan), as_json, output)
     return _status(plan)
 
 

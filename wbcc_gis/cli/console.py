@@ -4,7 +4,6 @@ import json
 import re
 import signal
 import sys
-from collections.abc import Callable
 from typing import Any
 
 from . import supervised
@@ -72,9 +71,7 @@ class Console:
             say(f"{stage}...")
         self.stage = stage
 
-    def finish(
-        self, summary: dict[str, Any], lines: Callable[[dict[str, Any]], list[str]], as_json: bool, *written: str | None
-    ) -> None:
+    def finish(self, summary: dict[str, Any], lines: list[str], as_json: bool, *written: str | None) -> None:
         for notice in [] if self.quiet else summary["notices"]:
             say(f"Notice: {notice}")
         broken = summary.get("broken", [])
@@ -85,4 +82,4 @@ class Console:
         if as_json:
             say(json.dumps(summary), sys.stdout)
         elif not self.quiet:
-            say("\n".join([*lines(summary), *(f"Wrote {path}" for path in written if path)]), sys.stdout)
+            say("\n".join([*lines, *(f"Wrote {path}" for path in written if path)]), sys.stdout)

@@ -1,38 +1,80 @@
 """Summaries as a planner reads them."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..errors import counted
+from ..errors import counted, listed
+
+if TYPE_CHECKING:
+    from ..plan.outcome import Outcome
+
+MOST_CIRCLES = 5  # the report lists them all
 
 
-def plan_lines(s: dict[str, Any]) -> list[str]:
+def plan_lines(plan: "Outcome") -> list[str]:
+    s = plan.summary
     state = "Valid plan" if s["valid"] else f"NOT VALID, with {counted(len(s['broken']), 'broken limit')}"
-    fewest = s["blocks"] <= s["blocks_lower_bound"] and s["valid"]
-    rows = [
-        ("", "today", "plan", ""),
-        (
-            "Blocks",
-            f"{s['blocks_today']:,}",
-            f"{s['blocks']:,}",
-            "the fewest possible" if fewest else f"no valid plan has under {s['blocks_lower_bound']:,}",
-        ),
-        ("Farmers in one block", f"{s['farmers_in_one_block_today']:,}", f"{s['farmers_in_one_block']:,}", ""),
-        ("Mean distance, m", f"{s['distance_today']:,.0f}", f"{s['distance']:,.0f}", "to the farmstead or the middle"),
-    ]
-    lines = [f"{state}: {counted(s['lots'], 'lot')}, {counted(s['farmers'], 'farmer')}"]
-    lines += [f"  {name:<22}{today:>8}{plan:>8}   {note}".rstrip() for name, today, plan, note in rows]
-    lines.append(
-        f"  Lots that change hands: {s['lots_changed']:,}. Land kept by its owner: {s['land_kept_percent']:.0f}%."
-    )
+    lines = [*_figures(s), *_changes(plan), *_circles(plan)]
     if s["gap"] is not None:
         proof = f"may be up to {s['gap']:.2%} above the least (the gap)" if s["gap"] else "is proven to be the least"
-        lines.append(f"  With this many blocks, the cost {proof}.")
+        lines.append(f"With this many blocks, the cost {proof}.")
+    head = f"{state}: {counted(s['lots'], 'lot')}, {counted(s['farmers'], 'farmer')}, aim {s['aim']}"
+    return [head, *(f"  {line}" for line in lines)]
+
+
+def _figures(s: dict[str, Any]) -> list[str]:
+    fewest = s["blocks"] <= s["blocks_lower_bound"] and s["valid"]
+    bound = "the fewest possible" if fewest else f"no valid plan has under {s['blocks_lower_bound']:,}"
+    rows = [
+        ("Blocks", "blocks", 0, bound),
+        ("Farmers in one block", "farmers_in_one_block", 0, ""),
+        ("Blocks without a road", "blocks_without_access", 0, ""),
+        ("Border, m", "border", 0, "between different farmers"),
+        ("Mean distance, m", "distance", 0, "to the farmstead, or else within the holding"),
+        ("Burden", "burden", 1, "blocks, exchange and shape together; less is better"),
+    ]
+    return [f"{'':<22}{'today':>10}{'plan':>10}"] + [
+        f"{name:<22}{s[f'{key}_today']:>10,.{places}f}{s[key]:>10,.{places}f}   {note}".rstrip()
+        for name, key, places, note in rows
+        if s[key] is not None
+    ]
+
+
+def _changes(plan: "Outcome") -> list[str]:
+    s, farmers = plan.summary, plan.farmers
+    lines = [f"Lots that change hands: {s['lots_changed']:,}. Land kept by its owner: {s['land_kept_percent']:.1f}%."]
+    if plan.lots_changed_from_start is not None:
+        lines.append(f"Lots that differ from the start plan: {plan.lots_changed_from_start:,}.")
+    lines.append(f"Farmers who take part: {s['farmers_taking_part']:,} of {s['farmers']:,}.")
+    names = f" ({listed(plan.uprooted, 5)})" if plan.uprooted else ""
+    lines.append(f"Farmers who keep none of their land: {s['farmers_uprooted']:,}{names}.")
+    if len(shifts := plan.shifts):
+        farthest = f"{shifts.max():,.0f} m at most ({plan.land.name(shifts.idxmax())})"
+        lines.append(f"The holdings of those who take part move {shifts.median():,.0f} m (median), and {farthest}.")
+    if s["wishes_met_percent"] is not None:
+        met = plan.wishes()["met"]
+        lines.append(f"Wishes met: {met.sum():,} of {len(met):,}, or {s['wishes_met_percent']:.0f}% by area.")
+    if (paid := farmers["payment"]).notna().any():
+        lines.append(f"Payments: {paid[paid > 0].sum():,.2f} in all, from those who gain worth to those who lose it.")
     return lines
+
+
+def _circles(plan: "Outcome") -> list[str]:
+    lines = [
+        f"Circle {number}: {listed(map(plan.land.name, circle.farmers), 3)} exchange "
+        f"{counted(len(circle.lots), 'lot')}; {circle.blocks_before:,} -> {counted(circle.blocks, 'block')}."
+        for number, circle in enumerate(plan.circles[:MOST_CIRCLES], 1)
+    ]
+    more = len(plan.circles) - MOST_CIRCLES
+    return lines + [f"The report lists {counted(more, 'more circle')}."] * (more > 0)
 
 
 def inspection_lines(s: dict[str, Any]) -> list[str]:
     rows = [
-        ("Lots", s["lots"], f"{s['lots_without_owner']:,} with no owner, {s['lots_fixed']:,} fixed"),
+        (
+            "Lots",
+            s["lots"],
+            f"{s['lots_without_owner']:,} with no owner, {s['lots_excluded']:,} excluded, {s['lots_fixed']:,} fixed",
+        ),
         ("Farmers", s["farmers"], f"{s['area'] / 1e4:,.2f} ha in all"),
         ("Blocks today", s["blocks_today"], f"no valid plan has under {s['blocks_lower_bound']:,}"),
         ("Separate parts", s["separate_parts"], ""),

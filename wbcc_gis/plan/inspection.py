@@ -14,8 +14,9 @@ def inspection_summary(land: Land) -> dict[str, Any]:
     problem, bound = land.problem, lower_bound(land.problem)
     kinds = land.survey.links["kind"].value_counts()
     return {
-        "lots": len(land.survey.ids),
+        "lots": len(land.survey.ids) - len(land.repeats),
         "lots_without_owner": int(land.owners.isna().sum()),
+        "lots_excluded": len(land.excluded),
         "lots_fixed": int(problem.fixed.sum()),
         "farmers": problem.n,
         "area": float(problem.sizes.sum()),

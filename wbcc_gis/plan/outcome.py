@@ -11,14 +11,17 @@ import pandas as pd
 from .. import __version__
 from ..errors import InputError, listed
 from ..land.columns import key
-from ..land.land import Land, read_labels
+from ..land.land import Land, read_new_owners
+from ..languages import ENGLISH, Language
 from ..solver import burden
 from ..solver.bound import lower_bound
-from ..solver.result import EVERYONE, Result, check
+from ..solver.result import Result, check
 from ..solver.scheme import LOT
 from . import tables, trades
+from .breaches import broken_by_farmer, broken_limits
 from .colours import farmer_colours
-from .reasons import breach_in_words, why_not_one_block
+from .reasons import why_not_one_block
+from .wishes import wishes_table
 
 
 @dataclass
@@ -59,13 +62,45 @@ class Outcome:
     @cached_property
     def farmers(self) -> pd.DataFrame:
         """A row a farmer: balances, intervals, blocks, cost, distance, land kept, and why not one block."""
-        broken: list[str | None] = [None] * self.land.problem.n
-        for breach in (breach for breach in self.after.broken if breach.cluster != EVERYONE):
-            broken[breach.cluster] = f"{broken[breach.cluster] or ''} {breach_in_words(self.land, breach)}".strip()
-        reasons = why_not_one_block(self.land, self.after, self.bound)
-        texts = {"why_not_one_block": reasons, "broken": broken, "colour": self.colours}
-        table = tables.farmers_table(self.land, self.before, self.after)
-        return table.assign(**{name: pd.Series(values, dtype=object) for name, values in texts.items()})
+        return self.farmers_in(ENGLISH)
+
+    def farmers_in(self, words: Language) -> pd.DataFrame:
+        """With the reasons and the broken limits in this language."""
+        texts = {
+            "why_not_one_block": why_not_one_block(self.land, self.after, self.bound, self.run.edited, words),
+            "broken": broken_by_farmer(self.land, self.after, words),
+            "colour": self.colours,
+        }
+        return self._figures.assign(**{name: pd.Series(values, dtype=object) for name, values in texts.items()})
+
+    @cached_property
+    def _figures(self) -> pd.DataFrame:
+        return tables.farmers_table(self.land, self.before, self.after)
+
+    def wishes(self, words: Language = ENGLISH) -> pd.DataFrame:
+        return wishes_table(self.land, self.after.labels, words)
+
+    def broken(self, words: Language = ENGLISH) -> list[str]:
+        return broken_limits(self.land, self.after, words)
+
+    @cached_property
+    def circles(self) -> list[trades.Circle]:
+        return trades.circles(self.land, self.before, self.after)
+
+    @cached_property
+    def uprooted(self) -> list[str]:
+        """The names of those who keep none of today's land."""
+        return [self.land.name(i) for i in np.flatnonzero(trades.uprooted(self.land, self.after.labels))]
+
+    @property
+    def shifts(self) -> pd.Series:
+        """By farmer, for those who take part and end with land: how far the middle of their holding moves."""
+        return self._figures.dropna(subset=["circle", "shift"])["shift"]
+
+    @property
+    def lots_changed_from_start(self) -> int | None:
+        start = self.land.problem.start
+        return None if start is None else int((self.after.labels != start).sum())
 
     @cached_property
     def exchanges(self) -> pd.DataFrame:
@@ -79,7 +114,7 @@ class Outcome:
         area, kept = land.problem.sizes, after.labels == land.today
         return {
             "valid": after.valid,
-            "lots": len(land.survey.ids),
+            "lots": len(land.survey.ids) - len(land.repeats),
             "farmers": land.problem.n,
             "blocks_today": int(before.blocks.sum()),
             "blocks": int(after.blocks.sum()),
@@ -102,7 +137,7 @@ class Outcome:
             "stopped": run.stopped,
             "timed_out": run.timed_out,
             "edited": run.edited,
-            "broken": [breach_in_words(land, breach) for breach in sorted(after.broken, key=lambda b: b.cluster)],
+            "broken": self.broken(),
             "notices": list(run.notices),
         }
 
@@ -115,16 +150,16 @@ class Outcome:
 
 def labels_in(land: Land, new_owner: pd.Series) -> np.ndarray:
     """The labels in a `new_owner` column that may have been edited."""
-    outside = np.setdiff1d(np.arange(len(new_owner)), land.rows)
+    outside = np.flatnonzero(land.point_of < 0)
     given, owners = new_owner.iloc[outside], land.owners.iloc[outside]
     if moved := [
         lot for lot, new, old in zip(land.survey.ids[outside], given, owners, strict=True) if key(new) != key(old)
     ]:
         raise InputError(
-            f"Lot {listed(moved)} has no owner or no shape, so it cannot change hands. Set its new_owner back, or "
-            "correct the lot layer and consolidate again."
+            f"Lot {listed(moved)} is excluded, or has no owner or no shape, so it cannot change hands. Set its "
+            "new_owner back, or correct the lot layer and consolidate again."
         )
-    return read_labels(new_owner.iloc[land.rows], land.names, land.ids)
+    return read_new_owners(land, new_owner)
 
 
 def _mean_distance(land: Land, state: Result) -> float:
@@ -134,7 +169,7 @@ def _mean_distance(land: Land, state: Result) -> float:
 def _asked_of_farmers(land: Land, labels: np.ndarray) -> dict[str, Any]:
     """A figure is None if the scheme has no wishes, or no roads, to work it out from."""
     p, today = land.problem, land.today
-    circle, wished = trades.circles(land, labels), p.sizes[p.scheme.wishes[:, LOT]]
+    circle, wished = trades.circle_numbers(land, labels), p.sizes[p.scheme.wishes[:, LOT]]
 
     def cut_off(state: np.ndarray) -> int | None:
         return None if p.scheme.fronts_road is None else int(burden.without_access(p, state)[0].sum())

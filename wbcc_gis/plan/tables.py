@@ -16,6 +16,7 @@ from ..land.survey import Survey
 from ..solver import burden, graphs
 from ..solver.result import Result
 from . import trades
+from .wording import WORTH
 
 OURS = ("lot_id", "new_owner", "changed", "block")
 SEAM = 0.01  # metres
@@ -57,8 +58,10 @@ def lots_table(land: Land, labels: np.ndarray) -> gpd.GeoDataFrame:
     lots = source.set_axis(names, axis=1).set_geometry(names[list(source.columns).index(source.active_geometry_name)])
     new_owner, changed = land.owners.copy(), np.zeros(len(lots), bool)
     block = pd.array([None] * len(lots), "Int64")
-    new_owner.iloc[land.rows] = owners_of(land, labels)
-    changed[land.rows], block[land.rows] = labels != land.today, block_numbers(land, labels)
+    rows = np.flatnonzero(land.point_of >= 0)
+    points = land.point_of[rows]
+    new_owner.iloc[rows] = owners_of(land, labels[points])
+    changed[rows], block[rows] = (labels != land.today)[points], block_numbers(land, labels)[points]
     return lots.assign(lot_id=land.survey.ids, new_owner=new_owner.array, changed=changed, block=block)
 
 
@@ -118,7 +121,7 @@ def farmers_table(land: Land, before: Result, after: Result) -> pd.DataFrame:
     }
     columns |= {f"distance_{when}": mean_distances(land, state.labels) for when, state in states.items()}
     kept = np.bincount(land.today, p.sizes * (land.today == after.labels), p.n)
-    circle = trades.circles(land, after.labels)
+    circle = trades.circle_numbers(land, after.labels)
     columns |= {
         "land_kept_percent": 100 * (kept / columns[f"{AREA}_before"]),
         "shift": burden.shifts(p, after.labels, land.today),
@@ -126,6 +129,16 @@ def farmers_table(land: Land, before: Result, after: Result) -> pd.DataFrame:
         "wishes_met_percent": 100 * burden.wished_share_met(p, after.labels),
         "payment": np.nan,
     }
+    if land.worth is not None:
+        worth = {when: np.bincount(state.labels, land.worth, p.n) for when, state in states.items()}
+        columns["payment"] = trades.payments(worth["after"] - worth["before"], circle)
+        columns |= {f"{WORTH}_{when}": values for when, values in worth.items()}
+    for when, state in states.items():
+        if p.scheme.fronts_road is not None:
+            columns[f"blocks_without_access_{when}"] = burden.without_access(p, state.labels)[0]
+        if trips := land.by_road(state.labels):
+            columns[f"road_distance_{when}"] = trips.metres
+            columns[f"lots_not_reached_{when}"] = np.bincount(state.labels[trips.unreached], minlength=p.n)
     return pd.DataFrame(columns)
 
 
@@ -139,7 +152,7 @@ def exchanges_table(land: Land, labels: np.ndarray) -> pd.DataFrame:
         AREA: land.problem.sizes[moved],
     }
     columns |= dict(zip(balance_labels(land), land.problem.weights[moved].T, strict=True))
-    return pd.DataFrame(columns | {"circle": trades.circles(land, labels)[labels[moved]]})
+    return pd.DataFrame(columns | {"circle": trades.circle_numbers(land, labels)[labels[moved]]})
 
 
 def sites_table(land: Land, result: Result) -> gpd.GeoDataFrame:
