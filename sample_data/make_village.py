@@ -1,16 +1,18 @@
 """Generate the sample village. No real place or person is in it.
 
-Run `python sample_data/make_village.py` to write village.gpkg and shapefile/ beside this file.
+Run `python sample_data/make_village.py` to write its files beside this one.
 """
 
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from shapely import affinity, ops
 
 CRS, ORIGIN = "EPSG:25832", (500_000, 5_540_000)
+GPKG = {"VERSION": "1.2"}
 LOTS, FIELDS_ON_A_BANK = 399, 19
 # Name, farmstead in metres from the bridge, and share of that bank. Each bank's farmers own as much as the bank has.
 FARMERS = (
@@ -106,12 +108,60 @@ def make_village(seed: int = 1) -> dict[str, gpd.GeoDataFrame]:
     }
 
 
+def make_register(village: dict[str, gpd.GeoDataFrame]) -> pd.DataFrame:
+    """Meadows line the river, woods crown the north and south, and two farmers own a small wood together."""
+    lots = village["lots"]
+    north = lots.centroid.y - ORIGIN[1]
+    use = pd.Series("arable", lots.index)
+    use[lots.centroid.distance(village["river"].geometry[0]) < 110] = "meadow"
+    use[north.abs() > 660] = "wood"
+    for name, place, count in ("houses", (70, -190), 4), ("pond", (-480, 430), 1):
+        use[lots.distance(shapely.Point(np.add(place, ORIGIN))).nsmallest(count).index] = name
+    use[lots["yard"] == 1] = "farmyard"
+    register = pd.DataFrame({"parcel": lots["parcel"], "farmer": lots["farmer"], "use": use})
+    shared = lots[(use == "wood") & (lots["farmer"] == "Elm Farm")].area.idxmin()
+    return pd.concat([register, register.loc[[shared]].assign(farmer="Cedar Farm")]).sort_index(kind="stable")
+
+
+def make_soil_map(lots: gpd.GeoDataFrame, seed: int = 1) -> gpd.GeoDataFrame:
+    """Patches that take no notice of the lots, with a price per hectare."""
+    rng = np.random.default_rng(seed)
+    sheet = shapely.box(*(lots.total_bounds + np.array([-50, -50, 50, 50])).round())
+    seeds = shapely.multipoints(rng.uniform(sheet.bounds[:2], sheet.bounds[2:], (120, 2)))
+    patches = shapely.intersection(shapely.get_parts(shapely.voronoi_polygons(seeds, extend_to=sheet)), sheet)
+    grade = rng.integers(0, 4, len(patches))
+    columns = {"soil_type": np.array(["sand", "clay", "loam", "loess"])[grade], "price": 24_000 + 4_000 * grade}
+    return gpd.GeoDataFrame(columns, geometry=shapely.transform(patches, lambda xy: xy.round(3)), crs=CRS)
+
+
+def make_wishes(village: dict[str, gpd.GeoDataFrame], register: pd.DataFrame) -> pd.DataFrame:
+    """Each farmer wants the two nearest lots that others hold, and to be rid of their own furthest."""
+    free = village["lots"][register.groupby(level=0)["use"].agg(lambda use: use.iloc[0] in ("arable", "meadow"))]
+    wishes = []
+    for name, yard in village["farmsteads"].itertuples(index=False):
+        distance, own = free.distance(yard), free["farmer"] == name
+        wishes += [(name, free["parcel"][lot], "want") for lot in distance[~own].nsmallest(2).index]
+        wishes.append((name, free["parcel"][distance[own].idxmax()], "avoid"))
+    return pd.DataFrame(wishes, columns=["owner", "lot", "wish"])
+
+
+def write_scheme(folder: Path, village: dict[str, gpd.GeoDataFrame]) -> None:
+    """The soil map has a file of its own, so that the lots stay the only polygons in village.gpkg."""
+    register = make_register(village)
+    register.to_csv(folder / "register.csv", index=False, lineterminator="\n")
+    make_wishes(village, register).to_csv(folder / "wishes.csv", index=False, lineterminator="\n")
+    (folder / "soil_map.gpkg").unlink(missing_ok=True)
+    make_soil_map(village["lots"]).to_file(folder / "soil_map.gpkg", engine="pyogrio", dataset_options=GPKG)
+
+
 def write_village(folder: Path) -> None:
     (folder / "shapefile").mkdir(exist_ok=True)
     (folder / "village.gpkg").unlink(missing_ok=True)
-    for name, layer in make_village().items():
-        layer.to_file(folder / "village.gpkg", layer=name, engine="pyogrio", dataset_options={"VERSION": "1.2"})
+    village = make_village()
+    for name, layer in village.items():
+        layer.to_file(folder / "village.gpkg", layer=name, engine="pyogrio", dataset_options=GPKG)
         layer.to_file(folder / "shapefile" / f"{name}.shp")
+    write_scheme(folder, village)
 
 
 if __name__ == "__main__":
