@@ -14,6 +14,8 @@ import pytest
 import shapely
 
 import wbcc_gis
+from wbcc_gis.land.land import read_land
+from wbcc_gis.settings import Settings
 
 ROOT = Path(__file__).parents[1]
 VILLAGE = ROOT / "sample_data" / "village.gpkg"
@@ -39,6 +41,14 @@ def grid(*rows, size=100, **columns):
 
 def quick(lots, **settings):
     return wbcc_gis.consolidate(lots, **{"owner": "farmer", "effort": 0.2, **settings})
+
+
+def land_of(lots, **settings):
+    return read_land(lots, Settings.of({"owner": "farmer", **settings}))
+
+
+def said(land):
+    return "\n".join(land.survey.notices)
 
 
 def owners(plan):

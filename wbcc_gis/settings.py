@@ -61,7 +61,7 @@ class Settings:
     snap: float = _setting(0.05, "METRES", LAND, "Boundaries this close touch.", float)
     gap: float = _setting(0.0, "METRES", LAND, "Lots that face each other over this much open ground adjoin.", float)
     fixed: Any = _setting(
-        None, "COLUMN[=A,B]", LIMITS, "Lots keep their owner where this column is true, or has one of these values."
+        None, "COLUMN[=A,B]", LIMITS, "Lots keep their owner where this is true, or has one of these values.", tuple
     )
     farmsteads: Any = _setting(
         None, "SOURCE", LIMITS, "A point per farmer, with the owner column. Land is gathered round it."
@@ -122,6 +122,11 @@ class Settings:
         if self.on is not None and self.join is None:
             raise InputError("--on needs --join: the register whose columns are added to the lots.")
 
+    @property
+    def fixed_terms(self) -> tuple[Any, ...]:
+        """`fixed` is one term, as plans store it, unless there are several."""
+        return () if self.fixed is None else _several(self.fixed)
+
     def sources(self) -> list[Any]:
         """Each layer and table that the settings name, so that no output replaces one."""
         values = (getattr(self, f.name) for f in fields(self) if f.metadata["unit"] in FILES)
@@ -163,10 +168,11 @@ def _checked(name: str, value: Any, kind: type) -> Any:
         return _checked_number(name, value, kind)
     if name == "balance" and isinstance(value, Mapping):
         return tuple(column if own is None else f"{column}={own}" for column, own in value.items())
-    if name == "exclude" and isinstance(value, Mapping):
-        return tuple(f"{column}={_listing(values)}" for column, values in value.items())
+    if name in ("exclude", "fixed"):
+        terms = tuple(term for item in _several(value) for term in _terms(item))
+        return terms if name == "exclude" or len(terms) > 1 else next(iter(terms), None)
     if kind is tuple:
-        return tuple(value) if isinstance(value, list | tuple) else (value,)
+        return _several(value)
     if name in ("tolerance", "max_loss", "max_gain"):
         amount(value, flag(name))
     elif (
@@ -191,10 +197,20 @@ def _checked(name: str, value: Any, kind: type) -> Any:
     return value
 
 
-def _listing(values: Any) -> str:
-    """As on the command line, where quotes keep a value with a comma whole."""
-    values = values if isinstance(values, list | tuple | set) else [values]
-    return ",".join('"' + str(value).replace('"', '""') + '"' for value in values)
+def _several(value: Any) -> tuple[Any, ...]:
+    return tuple(value) if isinstance(value, list | tuple | set) else (value,)
+
+
+def _terms(item: Any) -> list[Any]:
+    """`{column: values}` as on the command line, where quotes keep a value with a comma whole."""
+    if not isinstance(item, Mapping):
+        return [item]
+
+    def quoted(value: Any) -> str:
+        whole = isinstance(value, float) and value.is_integer()
+        return '"' + ("" if value is None else str(int(value) if whole else value)).replace('"', '""') + '"'
+
+    return [f"{column}={','.join(map(quoted, _several(values)))}" for column, values in item.items()]
 
 
 def _checked_number(name: str, value: Any, kind: type) -> Any:

@@ -1,15 +1,14 @@
-"""What must stay in balance, and each farmer's interval for it."""
+"""Each farmer's interval for each balance."""
 
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from ..errors import InputError
 from ..settings import Settings
-from ..solver.problem import ROUNDING
-from ..units import SQUARE_METRES, Amount, amount
-from .columns import find_column, read_numbers
+from ..solver import graphs
+from ..solver.problem import ROUNDING, Problem
+from ..units import Amount, amount
 from .farmers_table import Terms
 
 AREA, WORTH = "area", "worth"
@@ -21,6 +20,7 @@ class Balance:
     values: np.ndarray  # by lot
     tolerance: Amount | None = None  # its own
     unit: float | None = None  # square metres in one of its units, if it is an area
+    use: str | None = None  # the class, if it is the area in one
 
 
 def shown(name: str, value: float) -> str:
@@ -30,32 +30,6 @@ def shown(name: str, value: float) -> str:
     return f"{value / 1e4:,.2f} ha" if value >= 9999.5 else f"{value:,.0f} m²" if value >= 10 else f"{value:.2g} m²"
 
 
-def read_balances(
-    lots: pd.DataFrame, where: str, ids: np.ndarray, area: np.ndarray, settings: Settings, notices: list[str]
-) -> list[Balance]:
-    balances: list[Balance] = []
-    for written in settings.balance or (AREA,):
-        name, own = written, None
-        if isinstance(written, str) and "=" in written and written not in lots:
-            name, _, tolerance = written.rpartition("=")
-            name, own = name.strip(), amount(tolerance, f"--balance {name}")
-        if name == AREA or (str(name).casefold() == AREA and name not in lots):
-            if settings.balance and AREA in lots:
-                notices.append("--balance area is the measured area. To balance the column 'area', rename it.")
-            balance = Balance(AREA, area, own, 1.0)
-        else:
-            column = find_column(lots, name, "--balance", where)
-            values = read_numbers(lots[column], ids, notices)
-            if not values.any():
-                raise InputError(f"--balance: the column {column!r} is 0 for every lot. Choose another.")
-            unit = next((u for u in SQUARE_METRES.values() if 0.8 < u * values.sum() / area.sum() < 1.25), None)
-            balance = Balance(f"{column} (column)" if column == AREA else str(column), values, own, unit)
-        if any(balance.name == other.name for other in balances):
-            raise InputError(f"--balance names {balance.name!r} twice. Give it once.")
-        balances.append(balance)
-    return balances
-
-
 def intervals(
     balances: list[Balance], today: np.ndarray, area: np.ndarray, terms: list[Terms], settings: Settings
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -63,8 +37,9 @@ def intervals(
     held_area = np.bincount(today, area)
     held = np.column_stack([np.bincount(today, balance.values) for balance in balances])
     # A target and a farmer's own tolerances are about land: the measured area, or else what stands in for it.
-    land = min(range(len(balances)), key=lambda k: (balances[k].name != AREA, balances[k].unit is None))
-    unit = balances[land].unit
+    areas = [k for k, balance in enumerate(balances) if balance.unit and balance.use is None]
+    land = min(areas, key=lambda k: balances[k].name != AREA, default=None)
+    unit = None if land is None else balances[land].unit
     held_land = held_area if unit is None else np.where(held[:, land] > 0, held[:, land] * unit, held_area)
     growth = np.array([1.0 if w.target is None else w.target.of(h) / h for w, h in zip(terms, held_land, strict=True)])
     aim = held * growth[:, None]
@@ -81,11 +56,16 @@ def intervals(
         for i, own in enumerate(terms):
             for k, balance in enumerate(balances):
                 limits = [limit for limit in (getattr(own, name), balance.tolerance) if limit] or [general]
-                room[side, i, k] = min(allowance(limit, i, k) for limit in (limits[:1] if k == land else limits))
+                if balance.use is None:
+                    room[side, i, k] = min(allowance(limit, i, k) for limit in (limits[:1] if k == land else limits))
+                else:  # like for like is asked of what is exchanged; land won or shed by a target is of any class
+                    asked = max(0, held_area[i] * (growth[i] - 1) * (1 if side else -1))
+                    room[side, i, k] = (balance.tolerance or general).of(held_area[i]) + asked
     room[:, [own.fixed for own in terms]] = 0
-    lower, upper = np.maximum(0, aim - room[0]), aim + room[1]
+    aim = np.where([balance.use is None for balance in balances], aim, held)
+    lower, upper = np.maximum(0, aim - room[0]), np.where(growth[:, None] > 0, aim + room[1], 0)
     for k, balance in enumerate(balances):
-        _check_totals(balance.name, held[:, k].sum(), lower[:, k].sum(), upper[:, k].sum())
+        _check_totals(balance, held[:, k].sum(), lower[:, k].sum(), upper[:, k].sum())
 
     staying = held_area * np.minimum(growth, 1)  # land that a farmer asks to be rid of is no exchange
     targets = np.where([own.target is None for own in terms], np.nan, held_area * growth)
@@ -94,10 +74,38 @@ def intervals(
     return lower, upper, np.maximum(0, staying - amount(settings.max_exchange, "--max-exchange").of(staying)), targets
 
 
-def _check_totals(name: str, total: float, least: float, most: float) -> None:
+def _check_totals(balance: Balance, total: float, least: float, most: float) -> None:
     if least * (1 - ROUNDING) > total or most * (1 + ROUNDING) < total:
+        sums = [shown(balance.name if balance.use is None else AREA, value) for value in (total, least, most)]
         raise InputError(
-            f"The targets cannot fit: the lots' {name} adds up to {shown(name, total)}, but the farmers together need "
-            f"at least {shown(name, least)} and can take at most {shown(name, most)}. Change the targets in the "
-            "farmers table, or widen the tolerances."
+            f"The targets cannot fit: the lots' {balance.name} adds up to {sums[0]}, but the farmers together need "
+            f"at least {sums[1]} and can take at most {sums[2]}. Change the targets in the farmers table, or widen "
+            "the tolerances."
         )
+
+
+def check_total_exchange(problem: Problem) -> None:
+    """Refuse targets, or fixed lots of a start plan, that need more land to change hands than may."""
+    p, most = problem, problem.scheme.max_total_exchange
+    if most is None or p.today is None:
+        return
+    held = graphs.totals(p.today, p.weights, p.n)
+    moving = np.maximum(np.maximum(0, p.lower - held).sum(axis=0), np.maximum(0, held - p.upper).sum(axis=0))
+    for_targets = max(_least_area(p.sizes, values, total) for values, total in zip(p.weights.T, moving, strict=True))
+    pinned = p.sizes[p.fixed & (p.keeper != p.today)].sum()
+    for needed, cause, advice in (
+        (for_targets, "The targets", "change the targets in the farmers table"),
+        (pinned, "The fixed lots of the start plan", "free some of the lots"),
+    ):
+        if needed > most + ROUNDING * p.sizes.sum():
+            shares = [f"{shown(AREA, area)} ({area / p.sizes.sum():.1%} of the land)" for area in (needed, most)]
+            raise InputError(
+                f"{cause} need at least {shares[0]} to change hands, but --max-total-exchange allows {shares[1]}. "
+                f"Allow more, or {advice}."
+            )
+
+
+def _least_area(area: np.ndarray, values: np.ndarray, total: float) -> float:
+    """The least land that holds this much of a balance, if lots could be split."""
+    richest = np.argsort(-values / area)[: np.count_nonzero(values)]
+    return float(np.interp(total, np.r_[0, np.cumsum(values[richest])], np.r_[0, np.cumsum(area[richest])]))

@@ -9,20 +9,26 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..errors import InputError, counted, listed, near
-from ..files.text import text
+from ..errors import InputError, listed, near
+from ..files.text import key, text
 from ..settings import Settings
 from ..solver import graphs
 from ..solver.problem import ROUNDING, Problem
 from ..solver.scheme import Scheme
 from ..units import amount
-from .columns import find_column, key, match_owners, read_owners, read_yes_no
+from .balances import read_balances, read_classes
+from .columns import match_owners
 from .farmers_table import Terms, read_farmers_table
-from .intervals import AREA, intervals, read_balances, shown
+from .farmsteads import read_farmsteads
+from .holdings import Holdings, read_holdings
+from .intervals import AREA, check_total_exchange, intervals, shown
 from .links import border_lengths, open_pairs, pairs_of, suggest_gap
 from .network import Network, Trips
-from .shapes import overlapping
-from .survey import Survey, link, read_lots
+from .roads import fronting, read_roads
+from .shapes import NOTHING, overlapping
+from .survey import Survey, link
+from .wishes import read_wishes
+from .worth import read_worth
 
 
 @dataclass
@@ -75,11 +81,12 @@ class Land:
 
     def by_road(self, labels: np.ndarray) -> Trips | None:
         """The way from each farmstead to its lots, if there are both roads and farmsteads."""
-        return self._network.trips(labels) if len(self.roads) and self.problem.anchored.any() else None
+        return None if self.network is None else self.network.trips(labels)
 
     @cached_property
-    def _network(self) -> Network:
-        return Network(self.survey.metres.of(self.roads), self.problem)
+    def network(self) -> Network | None:
+        wanted = len(self.roads) and self.problem.anchored.any()
+        return Network(self.survey.metres.of(self.roads), self.problem) if wanted else None
 
     def lonely(self) -> np.ndarray:
         """By point: lots with no neighbour."""
@@ -94,51 +101,42 @@ def graph_on(rows: np.ndarray, pairs: np.ndarray, size: int) -> Any:
 
 
 def read_land(lots: Any, settings: Settings, graph: Any = None) -> Land:
-    if settings.owner is None:
-        raise InputError("Say which column names each lot's owner, with --owner.")
-    survey = read_lots(lots, settings)
-    notices, where = survey.notices, survey.name
-    column = find_column(survey.frame, settings.owner, "--owner", where)
-    owner, everyone = read_owners(survey.frame[column], notices)
-    rows = np.flatnonzero((owner >= 0) & ~shapely.is_empty(survey.shapes))
-    if not len(rows):
-        raise InputError(f"--owner: the column {column!r} of {where} is blank for every lot. Choose another.")
-    if unowned := (owner < 0).sum():
-        notices.append(f"Lots with no owner: {unowned:,}. They stay so, and connect no one.")
-    farmers, today = np.unique(owner[rows], return_inverse=True)
-    names = everyone.iloc[farmers].reset_index(drop=True)
-    frame, ids, shapes = survey.frame.iloc[rows], survey.ids[rows], survey.shapes[rows]
+    held = read_holdings(lots, settings)
+    survey, records, rows, names, today = held.survey, held.records, held.rows, held.names, held.today
+    notices, ids, shapes = survey.notices, survey.ids[rows], survey.shapes[rows]
     area = shapely.area(shapes)
 
-    table = {}
-    if settings.farmers is not None:
-        table = read_farmers_table(settings.farmers, everyone, column, settings.encoding, notices, survey.inputs)
-    terms = [table.get(farmer, Terms()) for farmer in farmers.tolist()]
-    balances = read_balances(frame, where, ids, area, settings, notices)
+    terms = _terms(held, settings)
+    worth, unvalued = read_worth(survey, records, rows, settings)
+    balances, class_column = read_balances(records, rows, area, worth, settings, notices), None
+    if settings.classes is not None:
+        class_column, classes = read_classes(records, rows, area, [b.name for b in balances], settings.classes, notices)
+        balances += classes
     lower, upper, min_kept, targets = intervals(balances, today, area, terms, settings)
-    fixed, start = np.zeros(len(rows), bool), None
-    if settings.fixed is not None:
-        marks = frame[find_column(frame, settings.fixed, "--fixed", where)]
-        fixed = read_yes_no(marks, ids, f"--fixed: the column {marks.name!r} is neither yes nor no for lot")
-    if settings.start is not None:
-        start = read_labels(frame[find_column(frame, settings.start, "--start", where)], names, ids, today)
-    yards = _farmsteads(survey, settings, column, names)
+    fixed = np.zeros(len(rows), bool)
+    for term in settings.fixed_terms:
+        fixed |= records.marked(term, "--fixed", rows, notices)
+    start = None if settings.start is None else _start(held, settings.start)
+    yards = read_farmsteads(survey, settings, held.column, names)
+    wishes = Scheme().wishes if settings.wishes is None else read_wishes(survey, settings, names, held.first, rows)
+    roads = read_roads(survey, rows, yards, settings) if settings.roads else np.zeros(0, object)
+    fronts_road = fronting(survey, rows, roads) if settings.roads else None
 
-    link(survey, settings, graph)  # the slow step comes after all that can be refused quickly
-    stacked = overlapping(shapes, ids, notices)
+    _link(held, settings, graph)  # the slow step comes after all that can be refused quickly
+    stuck = overlapping(shapes, ids, notices) | unvalued
     if start is not None:
-        start[stacked] = today[stacked]
+        start[stuck] = today[stuck]
         if (pinned := fixed & (start != today)).any():
             notices.append(f"Fixed lots stay with the owner in the --start column, not today's: {listed(ids[pinned])}.")
     problem = Problem(
         shapely.get_coordinates(shapely.centroid(shapes)),
         np.column_stack([balance.values for balance in balances]),
-        graph_on(rows, open_pairs(survey.links), len(owner)),
+        graph_on(rows, open_pairs(survey.links), len(survey.ids)),
         lower,
         upper,
         kernel=settings.kernel,
         today=today,
-        fixed=fixed | stacked,
+        fixed=fixed | stuck,
         stays=[own.fixed for own in terms],
         anchors=yards,
         max_distance=settings.max_distance,
@@ -153,14 +151,72 @@ def read_land(lots: Any, settings: Settings, graph: Any = None) -> Land:
         targets=targets,
         max_total_exchange=None if most is None else amount(most, "--max-total-exchange").of(area.sum()),
         voluntary=settings.voluntary,
+        wishes=wishes,
+        fronts_road=fronts_road,
     )
-    problem = problem.under(scheme)
-    owners = everyone.reindex(owner).reset_index(drop=True)
-    land = Land(survey, column, owners, rows, names, [balance.name for balance in balances], problem, terms)
+    land = Land(
+        survey,
+        held.column,
+        held.owners,
+        rows,
+        names,
+        [balance.name for balance in balances],
+        problem.under(scheme),
+        terms,
+        excluded=held.excluded,
+        repeats=held.repeats,
+        co_owners=held.co_owners,
+        class_column=class_column,
+        classes={k: balance.use for k, balance in enumerate(balances) if balance.use is not None},
+        worth=worth,
+        roads=roads,
+    )
     _check_fixed(land)
+    check_total_exchange(land.problem)
+    _note_broken_network(land)
     if graph is None:
         _advise_gap(land, settings.gap)
     return land
+
+
+def _terms(held: Holdings, settings: Settings) -> list[Terms]:
+    """By farmer."""
+    if settings.farmers is None:
+        return [Terms() for _ in held.names]
+    notices, inputs = held.survey.notices, held.survey.inputs
+    table = read_farmers_table(settings.farmers, held.everyone, held.column, settings.encoding, notices, inputs)
+    terms = [table.pop(number, Terms()) for number in held.numbers.tolist()]
+    if table:
+        idle = listed(repr(text(held.everyone.iloc[number])) for number in table)
+        notices.append(f"The farmers table changes nothing for those who have no lot in the scheme: {idle}.")
+    out = {text(name) for name, own in zip(held.names, terms, strict=True) if own.fixed}
+    if free := [
+        repr(held.names[i]) for i, people in held.co_owners.items() if out & set(people) and not terms[i].fixed
+    ]:
+        notices.append(
+            f"A farmer who is fixed also owns land with others, and that land may change hands: {listed(free)}. To "
+            "keep it too, give that name a row in the farmers table."
+        )
+    return terms
+
+
+def _start(held: Holdings, name: object) -> np.ndarray:
+    records = held.records
+    column = records.column(name, "--start")
+    shared = np.flatnonzero(np.isin(records.lot, held.rows[np.isin(held.today, list(held.co_owners))]))
+    # In a copy of the owner column, each co-owner's row names that person, and not the party.
+    unchanged = [row for row in shared if key(column.iloc[row]) == key(records.cells[held.column].iloc[row])]
+    column = column.astype(object).mask(np.isin(np.arange(len(column)), unchanged))
+    return read_labels(records.values(column, held.rows, "--start"), held.names, records.ids[held.rows], held.today)
+
+
+def _link(held: Holdings, settings: Settings, graph: Any) -> None:
+    """Excluded lots are open ground, which --gap may reach over; and a lot is there once."""
+    survey, shapes = held.survey, held.survey.shapes
+    survey.shapes = shapes.copy()
+    survey.shapes[[*held.excluded, *held.repeats]] = NOTHING
+    link(survey, settings, graph)
+    survey.shapes = shapes
 
 
 def read_labels(column: pd.Series, names: pd.Series, ids: np.ndarray, blanks: np.ndarray | None = None) -> np.ndarray:
@@ -192,34 +248,6 @@ def read_new_owners(land: Land, column: pd.Series) -> np.ndarray:
     return labels
 
 
-def _farmsteads(survey: Survey, settings: Settings, owner: object, names: pd.Series) -> np.ndarray:
-    yards = np.full((len(names), 2), np.nan)
-    if settings.farmsteads is None:
-        return yards
-    layer = survey.read_other(settings.farmsteads, "the farmsteads", settings)
-    frame = layer.frame[layer.frame.geometry.notna()]
-    columns = {key(column).casefold() for column in frame.columns}
-    wanted = "owner" if key(owner).casefold() not in columns and "owner" in columns else owner
-    given = frame[find_column(frame, wanted, "--farmsteads", layer.name)]
-    farmers = match_owners(given, names)
-    places = shapely.get_coordinates(survey.metres.of(shapely.centroid(frame.geometry.to_numpy())))
-    middle = shapely.total_bounds(survey.shapes).reshape(2, 2)
-    for farmer, place in zip(farmers[farmers >= 0], places[farmers >= 0], strict=True):
-        name = text(names.iloc[farmer])
-        if not np.hypot(*(place - place.clip(*middle))) < 200_000:
-            raise InputError(f"{layer.name}: the farmstead of {name!r} is over 200 km from the lots. Check its CRS.")
-        if np.hypot(*(yards[farmer] - place)) > 1:
-            raise InputError(f"{layer.name} has several farmsteads for {name!r}. Keep one for each farmer.")
-        yards[farmer] = place
-    if (farmers < 0).all():
-        raise InputError(f"{layer.name} has no farmstead of anyone who owns a lot. Check its column {given.name!r}.")
-    for name in given[farmers == -2].map(text)[:8]:
-        survey.notices.append(f"{layer.name}: {name!r} owns no lot, so is left out.{near(name, map(text, names))}")
-    if len(without := names[np.isnan(yards[:, 0])]):
-        survey.notices.append(f"No farmstead is given for {counted(len(without), 'farmer')}: {listed(without)}.")
-    return yards
-
-
 def _check_fixed(land: Land) -> None:
     p = land.problem
     held = graphs.totals(p.keeper[p.fixed], p.weights[p.fixed], p.n)
@@ -229,6 +257,21 @@ def _check_fixed(land: Land) -> None:
             f"The fixed lots of {land.name(farmer)!r} ({listed(land.ids[p.keeper == farmer])}) have {name} "
             f"{land.shown(k, held[farmer, k])}, but that farmer may end with {land.shown(k, p.upper[farmer, k])} "
             "at most. Free some of the lots, or raise the farmer's target or tolerance."
+        )
+
+
+def _note_broken_network(land: Land) -> None:
+    network = land.network
+    if network is None:
+        return
+    main = np.bincount(network.lots.part).argmax()
+    lots, yards = land.ids[network.lots.part != main], land.names[land.problem.anchored & (network.yards.part != main)]
+    places = [f"lot {listed(lots)}"] * bool(len(lots)) + [f"the farmstead of {listed(yards)}"] * bool(len(yards))
+    if places:
+        land.survey.notices.append(
+            f"The roads do not all connect: the one nearest to {', and to '.join(places)} does not join the main "
+            "network. A lot that no road joins to its farmstead is left out of the distance by road. Add the missing "
+            "roads, or join their ends."
         )
 
 

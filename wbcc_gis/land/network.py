@@ -24,6 +24,7 @@ class Stops(NamedTuple):
     """Where some places meet the nearest road."""
 
     segment: np.ndarray
+    part: np.ndarray  # of the network
     along: np.ndarray  # from the segment's first end
     aside: np.ndarray  # from the place to the road
 
@@ -46,13 +47,13 @@ class Network:
         self.length = abs(np.diff(nodes[self.ends], axis=1)[:, 0])
         one_way = sparse.csr_array((self.length, tuple(self.ends.T)), (len(nodes), len(nodes)))
         self.graph = one_way + one_way.T
-        self.part = connected_components(self.graph, directed=False)[1][self.ends[:, 0]]  # by segment
+        part = connected_components(self.graph, directed=False)[1][self.ends[:, 0]]  # by segment
         tree = shapely.STRtree(shapely.linestrings(nodes[self.ends].real, nodes[self.ends].imag))
-        self.lots, self.yards = _stops(tree, problem.points), _stops(tree, np.nan_to_num(problem.anchors))
+        self.lots, self.yards = (_stops(tree, part, xy) for xy in (problem.points, np.nan_to_num(problem.anchors)))
 
     def trips(self, labels: np.ndarray) -> Trips:
         p = self.problem
-        joined = self.part[self.lots.segment] == self.part[self.yards.segment[labels]]
+        joined = self.lots.part == self.yards.part[labels]
         metres = np.full(p.n, np.nan)
         for farmer, held in enumerate(graphs.members(labels, p.n)):
             if p.anchored[farmer] and len(lots := held[joined[held]]):
@@ -75,11 +76,11 @@ class Network:
             reach *= 2
 
 
-def _stops(tree: shapely.STRtree, places: np.ndarray) -> Stops:
+def _stops(tree: shapely.STRtree, part: np.ndarray, places: np.ndarray) -> Stops:
     points = shapely.points(places)
     segment = tree.nearest(points)
     lines = tree.geometries[segment]
-    return Stops(segment, shapely.line_locate_point(lines, points), shapely.distance(lines, points))
+    return Stops(segment, part[segment], shapely.line_locate_point(lines, points), shapely.distance(lines, points))
 
 
 def _ways_within(areas: np.ndarray) -> np.ndarray:

@@ -1,0 +1,102 @@
+"""Who holds which lot today, and which lots are in the scheme."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..errors import InputError, listed
+from ..files.text import key
+from ..settings import Settings
+from .co_owners import first_rows, read_parties
+from .intervals import AREA, shown
+from .records import Records
+from .register import join_register, register_hint
+from .survey import Survey, read_lots
+
+
+@dataclass
+class Holdings:
+    survey: Survey
+    records: Records
+    column: Any  # of owners
+    first: np.ndarray  # by row of the layer: its lot's first row
+    owners: pd.Series  # by row of the layer
+    everyone: pd.Series  # the names of all who hold a lot, in the scheme or not
+    excluded: np.ndarray  # rows
+    rows: np.ndarray  # the lots in the scheme that have an owner and an area
+    today: np.ndarray  # for each of those: its farmer
+    numbers: np.ndarray  # by farmer: their place among everyone
+    names: pd.Series  # by farmer
+    co_owners: dict[int, list[str]]  # the people in each farmer that is a party
+
+    @property
+    def repeats(self) -> dict[int, int]:
+        rows = np.flatnonzero(self.first != np.arange(len(self.first)))
+        return dict(zip(rows.tolist(), self.first[rows].tolist(), strict=True))
+
+
+def read_holdings(lots: Any, settings: Settings) -> Holdings:
+    if settings.owner is None:
+        raise InputError("Say which column names each lot's owner, with --owner.")
+    survey = read_lots(lots, settings)
+    notices, first = survey.notices, first_rows(survey.shapes)
+    is_lot = first == np.arange(len(first))
+    if not is_lot.all():
+        again = survey.ids[np.unique(first[~is_lot])]
+        notices.append(f"Rows with one shape are one lot, which counts once: lot {listed(again)}.")
+    records = _records(survey, first, settings)
+    try:
+        column = records.column(settings.owner, "--owner")
+    except InputError as error:
+        raise InputError(f"{error}{register_hint(lots, settings.owner, settings)}") from None
+    holder, everyone, parties = read_parties(records, column, notices)
+
+    inside = is_lot & ~_excluded(survey, records, is_lot, settings)
+    rows = np.flatnonzero(inside & (holder >= 0) & ~shapely.is_empty(survey.shapes))
+    if not len(rows) and (holder[is_lot & ~inside] >= 0).any():
+        raise InputError("--exclude leaves no lot with an owner in the scheme. Exclude fewer values.")
+    if not len(rows):
+        raise InputError(
+            f"--owner: the column {column.name!r} of {records.name} is blank for every lot. Choose another."
+        )
+    if unowned := (inside & (holder < 0)).sum():
+        notices.append(f"Lots with no owner: {unowned:,}. They stay so, and connect no one.")
+    numbers, today = np.unique(holder[rows], return_inverse=True)
+    names = everyone.iloc[numbers].reset_index(drop=True)
+    return Holdings(
+        survey,
+        records,
+        column.name,
+        first,
+        everyone.reindex(holder[first]).reset_index(drop=True),
+        everyone,
+        np.flatnonzero(is_lot & ~inside),
+        rows,
+        today,
+        numbers,
+        names,
+        {farmer: parties[key(name)] for farmer, name in enumerate(names) if key(name) in parties},
+    )
+
+
+def _records(survey: Survey, first: np.ndarray, settings: Settings) -> Records:
+    if settings.join is None:
+        return Records(survey.frame, first, survey.ids, survey.name)
+    joined, register = join_register(survey, settings)
+    cells = survey.frame.iloc[joined.index].reset_index(drop=True)
+    cells[list(joined.columns)] = joined.reset_index(drop=True)
+    return Records(cells, first[joined.index], survey.ids, f"{survey.name} with {register}")
+
+
+def _excluded(survey: Survey, records: Records, is_lot: np.ndarray, settings: Settings) -> np.ndarray:
+    """By row of the layer."""
+    excluded = np.zeros(len(is_lot), bool)
+    for written in settings.exclude:
+        excluded[is_lot] |= records.marked(written, "--exclude", np.flatnonzero(is_lot), survey.notices)
+    if settings.exclude:
+        area = shown(AREA, shapely.area(survey.shapes[excluded]).sum())
+        survey.notices.append(f"Lots outside the scheme: {excluded.sum():,}, with {area}. They keep their owner.")
+    return excluded

@@ -1,0 +1,71 @@
+"""The mean rate of each lot, from polygons that are laid over the lots. Shapes are in metres."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from .shapes import POLYGON, single_parts
+
+MOST_VERTICES = 200  # in a tile, so that the work for one lot does not grow with the size of a polygon
+SLIVER = 0.01  # m²; polygons that overlap by less only touch
+
+
+class Cover(NamedTuple):
+    """By lot."""
+
+    rate: np.ndarray  # the mean over the covered ground; 0 where there is none
+    covered: np.ndarray  # m²
+    twice: np.ndarray  # the m² of that which several polygons cover, at the mean of their rates
+
+
+def overlay(lots: np.ndarray, polygons: np.ndarray, rates: np.ndarray) -> Cover:
+    tiles, polygon = tiled(polygons)
+    tiles, rates, doubled = _flattened(tiles, rates[polygon])
+    shapely.prepare(tiles)
+    tile, lot = shapely.STRtree(lots).query(tiles, predicate="intersects")
+    area = shapely.area(lots)[lot]
+    cut = ~shapely.contains_properly(tiles[tile], lots[lot])
+    for part in np.array_split(np.flatnonzero(cut), 1 + cut.sum() // 50_000):  # few pieces are in memory at a time
+        area[part] = shapely.area(shapely.intersection(tiles[tile[part]], lots[lot[part]]))
+    covered, worth, twice = (np.bincount(lot, area * by, len(lots)) for by in (1, rates[tile], doubled[tile]))
+    return Cover(worth / np.where(covered > 0, covered, 1), covered, twice)
+
+
+def tiled(polygons: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The same ground in pieces with few vertices, and the polygon that each is from."""
+    tiles, source = _areas(polygons)
+    for _ in range(40):
+        large = shapely.get_num_coordinates(tiles) > MOST_VERTICES
+        if not large.any():
+            break
+        x0, y0, x1, y1 = shapely.bounds(tiles[large]).T
+        wide, x, y = x1 - x0 > y1 - y0, (x0 + x1) / 2, (y0 + y1) / 2
+        first = shapely.box(x0 - 1, y0 - 1, np.where(wide, x, x1 + 1), np.where(wide, y1 + 1, y))
+        second = shapely.box(np.where(wide, x, x0 - 1), np.where(wide, y0 - 1, y), x1 + 1, y1 + 1)
+        halves, half = _areas(shapely.intersection(np.tile(tiles[large], 2), np.r_[first, second]))
+        tiles, source = np.r_[tiles[~large], halves], np.r_[source[~large], np.tile(source[large], 2)[half]]
+    return tiles, source
+
+
+def _areas(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    parts, source = single_parts(shapes)
+    areas = shapely.get_type_id(parts) == POLYGON
+    return parts[areas], source[areas]
+
+
+def _flattened(tiles: np.ndarray, rates: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Tiles that do not overlap, their rates, and which of them stand for several."""
+    a, b = shapely.STRtree(tiles).query(tiles, predicate="intersects")
+    a, b = a[a < b], b[a < b]
+    overlap = shapely.area(shapely.intersection(tiles[a], tiles[b])) > SLIVER
+    piled = np.isin(np.arange(len(tiles)), np.r_[a[overlap], b[overlap]])
+    faces = shapely.get_parts(shapely.polygonize([shapely.union_all(shapely.boundary(tiles[piled]))]))
+    tile, face = shapely.STRtree(shapely.point_on_surface(faces)).query(tiles[piled], predicate="contains")
+    count, total = np.bincount(face, minlength=len(faces)), np.bincount(face, rates[piled][tile], len(faces))
+    real = count > 0  # a hole is a face too
+    return (
+        np.r_[tiles[~piled], faces[real]],
+        np.r_[rates[~piled], total[real] / count[real]],
+        np.r_[np.zeros((~piled).sum(), bool), count[real] > 1],
+    )

@@ -1,0 +1,138 @@
+"""A register's columns, joined to the lots."""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, counted, listed
+from ..files.sources import split_source
+from ..files.spreadsheet import Number
+from ..files.tables import heading, read_table, tables_in
+from ..files.text import free_name, key, text
+from ..settings import Settings
+from .columns import find_column
+from .records import split_setting
+from .survey import Survey
+
+
+def join_register(survey: Survey, settings: Settings) -> tuple[pd.DataFrame, str]:
+    """Add the register's columns to the survey's frame. A lot with several rows gets their values in one text.
+
+    Returns those columns as the register has them, indexed by the row of the layer, and the register's name.
+    """
+    column, theirs = split_setting(survey.frame, settings.on)
+    ours = find_column(survey.frame, column, "--on", survey.name)
+    theirs = str(column) if theirs is None else theirs.strip()
+    table = read_table(settings.join, "the register", [theirs], settings.encoding, survey.notices)
+    survey.inputs += [table.path] if table.path else []
+    lot_keys, row_keys = [key(value) for value in survey.frame[ours]], table.cells[theirs].map(key)
+
+    places = defaultdict(list)
+    for place, name in enumerate(row_keys):
+        places[name].append(place)
+    places.pop("", None)
+    pairs = np.array([(lot, place) for lot, name in enumerate(lot_keys) for place in places.get(name, [-1])])
+    _report(survey, ours, lot_keys, table.name, row_keys)
+    cells = table.cells.drop(columns=theirs).reset_index(drop=True)
+    if not len(cells.columns):
+        raise InputError(f"--join: {table.name} has only the column {theirs!r}. Give the table with the owners.")
+    joined = pd.DataFrame({name: _typed(cells[name]) for name in cells}).reindex(pairs[:, 1]).set_axis(pairs[:, 0])
+    return _add_columns(survey, joined, table.name, settings.owner), table.name
+
+
+def register_hint(source: Any, wanted: object, settings: Settings) -> str:
+    """A sentence on the other table in the lots' file that has this column, if there is one."""
+    holders = [
+        name
+        for name, columns in tables_in(source, settings.encoding).items()
+        if heading(wanted) in map(heading, columns)
+    ]
+    if not holders:
+        return " If the owners are in a register of their own, add --join TABLE --on COLUMN." * (settings.join is None)
+    table = f"{split_source(source)[0].name}:{holders[0]}"
+    return f" The table {holders[0]!r} has it: add --join {table}, and --on with the column that names a lot in both."
+
+
+def _report(survey: Survey, column: object, lot_keys: list[str], register: str, row_keys: pd.Series) -> None:
+    counts = Counter(name for name in lot_keys if name)
+    used, known = row_keys.isin(counts), set(row_keys) - {""}
+    without = [row for row, name in enumerate(lot_keys) if name not in known]
+    loose = {_loosely(name): name for name in row_keys[~used] if name}
+    alike = next((lot_keys[row] for row in without if _loosely(lot_keys[row]) in loose), None)
+    hint = ""
+    if alike is not None:
+        hint = f" Keys compare as text, so {alike!r} in the lots is not {loose[_loosely(alike)]!r} in the register."
+    if not used.any():
+        raise InputError(
+            f"--on: no row of {register} matches a lot. The lots' {column!r} has {listed(counts, 3) or 'no values'}, "
+            f"and the register's {row_keys.name!r} has {listed(dict.fromkeys(row_keys), 3) or 'no values'}.{hint} "
+            "Name two columns that are written alike."
+        )
+    survey.notices.append(f"{register}: {used.sum():,} of {counted(len(used), 'row')} were joined to lots.{hint}")
+    if without:
+        names = (lot_keys[row] or f"lot {survey.ids[row]}" for row in without)
+        survey.notices.append(
+            f"Lots with no row in {register}: {len(without):,} ({listed(names)}). Its columns are blank for them."
+        )
+    if len(spare := row_keys[~used]):
+        names = (f"{name or 'blank'} in row {row}" for row, name in spare.items())
+        survey.notices.append(f"Rows of {register} with no lot: {len(spare):,} ({listed(names)}). They are left out.")
+    if shared := [name for name, count in counts.items() if count > 1 and name in known]:
+        survey.notices.append(
+            f"Several rows of {survey.name} have one {column!r}: {listed(shared)}. Each gets that key's owners and "
+            "whole values. If they are different lots, join on a column that tells them apart."
+        )
+
+
+def _loosely(name: str) -> str:
+    return name.casefold().replace(" ", "").lstrip("0").removesuffix(".0")
+
+
+def _typed(cells: pd.Series) -> pd.Series:
+    """A column that the file held as numbers stays so, if that changes no digit."""
+    given = [cell for cell in cells if cell]
+    if given and all(isinstance(cell, Number) for cell in given):
+        for kind, dtype in (int, "Int64"), (float, "float64"):
+            try:
+                if all(text(kind(cell)) == cell for cell in given):
+                    return pd.Series([kind(cell) if cell else None for cell in cells], dtype=dtype)
+            except (ValueError, OverflowError, TypeError):
+                continue
+    return pd.Series([cell or None for cell in cells], dtype=object)
+
+
+def _add_columns(survey: Survey, joined: pd.DataFrame, register: str, owner: object) -> pd.DataFrame:
+    frame, names = survey.frame.copy(), []
+    for name in joined.columns:
+        values = _by_row(joined[name])
+        taken = next((column for column in frame.columns if str(column).casefold() == name.casefold()), None)
+        other = free_name(name, [*frame.columns, *joined.columns])
+        if taken is None:
+            pass
+        elif list(map(key, frame[taken])) == list(map(key, values)):
+            name = taken
+        elif heading(name) == heading(owner):
+            frame = frame.rename(columns={taken: other})
+            survey.notices.append(
+                f"The owners are taken from {register}. The lots' own {taken!r} is kept as {other!r}."
+            )
+        else:
+            survey.notices.append(f"The lots have a column {taken!r} too, so that of {register} is named {other!r}.")
+            name = other
+        frame[name] = values.set_axis(frame.index)
+        names.append(name)
+    survey.frame = frame
+    return joined.set_axis(names, axis=1)
+
+
+def _by_row(values: pd.Series) -> pd.Series:
+    several: dict[int, dict[str, object]] = defaultdict(dict)
+    for row, value in values[values.index.duplicated(keep=False)].dropna().items():
+        several[row].setdefault(key(value), value)
+    single = values.groupby(level=0).first() if several else values[~values.index.duplicated()]
+    texts = {row: "; ".join(map(text, found.values())) for row, found in several.items() if len(found) > 1}
+    if texts or single.dtype == object:
+        return pd.Series([texts.get(row) or text(value) or None for row, value in single.items()], dtype=object)
+    return single
