@@ -10,9 +10,10 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 import pytest
+import shapely
 
 import wbcc_gis
-from tests.support import ROOT, grid, owners, quick
+from tests.support import ROOT, grid, layer, owners, quick
 from wbcc_gis import InputError
 from wbcc_gis.files.geopackage import connect
 
@@ -115,6 +116,7 @@ def test_update_works_while_the_file_is_open_as_in_qgis(saved):
         ("UPDATE lots SET farmer = 'b' WHERE lot_id = 1", "'farmer' was changed for lot 1"),
         ("DELETE FROM lots WHERE lot_id = 3", r"removed or renamed \(lot_id 3\)"),
         ("UPDATE run SET format_version = 3", "Upgrade"),
+        ("UPDATE links SET kind = 'Cut'", "has the kind 'Cut'"),
         ("DROP TABLE run", "not a plan"),
         ("DROP TABLE wbcc_farmers", "not a whole plan"),
     ],
@@ -123,6 +125,18 @@ def test_edits_that_cannot_be_scored_are_refused(saved, edit, message):
     sql(saved, edit)
     with pytest.raises(InputError, match=message):
         wbcc_gis.evaluate(saved, update=True)
+
+
+def test_what_was_proved_on_other_links_is_dropped(tmp_path):
+    river = layer([shapely.LineString([(200, -9), (200, 109)])])
+    quick(grid("aaab"), barriers=river).to_file(path := tmp_path / "plan.gpkg")
+    assert wbcc_gis.read_plan(path).summary["blocks_lower_bound"] == 3
+    sql(path, "UPDATE links SET kind = 'crossing' WHERE kind = 'cut'")
+    sql(path, "UPDATE lots SET new_owner = iif(lot_id < 3, 'a', 'b')")
+    summary = wbcc_gis.evaluate(path, update=True).summary
+    assert (summary["blocks_lower_bound"], summary["border"]) == (2, pytest.approx(100))
+    assert "links was edited" in summary["notices"][-1]
+    assert wbcc_gis.read_plan(path).summary == summary
 
 
 def test_a_moved_boundary_is_refused(saved):

@@ -12,8 +12,9 @@ from scipy import sparse
 
 from ..files.text import text
 from ..land.land import Land, graph_on
-from ..land.links import border_lengths, open_pairs
+from ..land.links import border_lengths, digest, open_pairs
 from ..land.survey import Survey
+from ..solver import graphs
 from ..solver.problem import Problem
 from ..solver.scheme import FARMER, LOT, WANTED, Scheme
 from ..units import amount
@@ -25,9 +26,9 @@ def fact_tables(land: Land, colours: list[str]) -> dict[str, pd.DataFrame]:
     tables = {"wbcc_lots": _lots(land), "wbcc_farmers": _farmers(land, colours)}
     scheme = land.problem.scheme
     if scheme.borders is not None:
-        links = sparse.triu(scheme.borders).tocoo()
-        borders = {"a": land.rows[links.row], "b": land.rows[links.col], "metres": links.data}
-        tables["wbcc_borders"] = pd.DataFrame(borders)
+        a, b = sparse.triu(land.problem.graph).nonzero()
+        metres = scheme.borders[a, b] if len(a) else np.zeros(0)
+        tables["wbcc_borders"] = pd.DataFrame({"a": land.rows[a], "b": land.rows[b], "metres": metres})
     if len(wishes := scheme.wishes):
         columns = {"lot": land.rows[wishes[:, LOT]], "farmer": wishes[:, FARMER], "wanted": wishes[:, WANTED]}
         tables["wbcc_wishes"] = pd.DataFrame(columns)
@@ -39,6 +40,7 @@ def details_of(land: Land) -> dict[str, Any]:
     scheme = land.problem.scheme
     return {
         "balances": land.balances,
+        "links": digest(land.survey.links),
         "max_total_exchange": scheme.max_total_exchange,
         "class_column": land.class_column,
         "classes": land.classes,
@@ -89,9 +91,10 @@ def land_from(survey: Survey, table: Tables, held: set[str], settings: dict[str,
     def points(column: pd.Series) -> np.ndarray:
         return pd.Series(np.arange(len(rows)), rows).loc[column.to_numpy(int)].to_numpy()
 
-    if "wbcc_borders" in held:
-        links = table("wbcc_borders")
-        half = sparse.csr_array((links["metres"].to_numpy(float), (points(links.a), points(links.b))), graph.shape)
+    links = table("wbcc_borders") if "wbcc_borders" in held else pd.DataFrame(columns=["a", "b", "metres"])
+    pairs = np.column_stack([points(links["a"]), points(links["b"])])
+    if not (graphs.from_pairs(pairs, len(rows)) != graph).nnz:  # or else they are not stored, or links were edited
+        half = sparse.csr_array((links["metres"].to_numpy(float), tuple(pairs.T)), graph.shape)
         borders = half + half.T
     else:
         borders = border_lengths(survey.shapes[rows], problem.graph, settings["snap"], settings["gap"])

@@ -13,6 +13,7 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import fields
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 import numpy as np
@@ -20,6 +21,7 @@ import pandas as pd
 import shapely
 
 from ..errors import InputError, listed
+from ..files.geopackage import primary_key
 from ..files.reading import read_layer
 from ..files.sources import split_source
 from ..land import links
@@ -27,10 +29,13 @@ from ..land.columns import key
 from ..land.land import Land
 from ..land.survey import Survey, measure
 from ..plan import tables
+from ..plan.inspection import LINK_KINDS
 from ..plan.outcome import Outcome, Run, labels_in
 from ..settings import Settings
 from .facts import land_from
 from .store import FORMAT
+
+EDITED_LINKS = "The layer links was edited. Blocks are counted on the links as they are now."
 
 
 def read_plan(source: str | os.PathLike[str]) -> Outcome:
@@ -91,7 +96,7 @@ def _checked_tables(path: Path, file: sqlite3.Connection) -> set[str]:
 
 def _table(file: sqlite3.Connection, name: str) -> pd.DataFrame:
     """As Python objects, so that no large id becomes a float."""
-    rows = file.execute(f"SELECT * FROM {name} ORDER BY rowid")
+    rows = file.execute(f"SELECT * FROM {name} ORDER BY {primary_key(file, name)}")
     return pd.DataFrame(rows.fetchall(), columns=[column[0] for column in rows.description], dtype=object)
 
 
@@ -115,6 +120,9 @@ def _read(path: Path, copy: Path, file: sqlite3.Connection, held: set[str]) -> O
     pairs = pd.Index(ids).get_indexer(table("links")[["lot_a", "lot_b"]].to_numpy(ids.dtype).ravel()).reshape(-1, 2)
     if (pairs < 0).any():
         raise InputError(f"{path.name}: the layer links names lots that are not there. Use an earlier copy.")
+    if odd := set(table("links")["kind"]) - set(LINK_KINDS):
+        kinds = listed(sorted(map(repr, odd)))
+        raise InputError(f"{path.name}: the layer links has the kind {kinds}. Write one of {listed(LINK_KINDS)}.")
     survey.links = links.table(pairs, table("links")["kind"].array)
     survey.barriers = shapes_in("barriers", "barrier_areas")
     if "crossings" in held:
@@ -127,7 +135,17 @@ def _read(path: Path, copy: Path, file: sqlite3.Connection, held: set[str]) -> O
     run = {field.name: details[field.name] for field in fields(Run) if field.name in details}
     if labels.tolist() != details["plan"]:
         run |= {"edited": True, "gap": None}
+    if _links_were_edited(land, details, json.loads(table("run")["summary"][0])):
+        run |= {"edited": True, "gap": None, "bound": 0}  # what was proved, was proved on other links
+        notices += [EDITED_LINKS] * (EDITED_LINKS not in notices)
     return Outcome(land, labels, Run(settings, notices=notices, **run), table("wbcc_farmers")["colour"].tolist())
+
+
+def _links_were_edited(land: Land, details: dict[str, Any], summary: dict[str, Any]) -> bool:
+    if "links" in details:
+        return details["links"] != links.digest(land.survey.links)
+    counts = [land.problem.blocks(np.array(labels)).sum() for labels in (land.today, details["plan"])]
+    return counts != [summary["blocks_today"], summary["blocks"]]  # format 1 has only these to tell by
 
 
 def _check_shapes(path: Path, survey: Survey, facts: pd.DataFrame) -> None:
