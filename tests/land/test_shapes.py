@@ -38,7 +38,7 @@ def test_curves_and_measures(tmp_path, engine):
 
 def test_stacked_lots_are_named_and_stay_fixed():
     lots = grid("ababab")
-    lots.loc[6], lots.loc[7] = ("c", lots.geometry[1]), (None, box(0, 0, 600, 100))
+    lots.loc[6], lots.loc[7] = ("c", box(110, 10, 190, 90)), (None, box(0, 0, 600, 100))
     plan = quick(lots.set_crs(CRS, allow_override=True))
     assert "2 with 7" in notices(plan)
     assert owners(plan) == "bbbaaac."
