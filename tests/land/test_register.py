@@ -138,9 +138,10 @@ def test_excluded_lots_keep_their_owner_count_for_nothing_and_connect_no_one(tmp
         wbcc_gis.evaluate(path)
 
 
-def test_a_gap_reaches_over_an_excluded_road():
-    lots = grid("aza", size=8, use=["field", "road", "field"])
-    assert [land_of(lots, exclude="use=road", gap=gap).problem.graph.nnz for gap in (7, 10)] == [0, 2]
+def test_a_gap_does_not_jump_an_excluded_lot():
+    lots = grid("aza", size=8, use=["field", "house", "field"])
+    assert land_of(lots, exclude="use=house", gap=10).problem.graph.nnz == 0
+    assert land_of(lots.drop(1), gap=10).problem.graph.nnz == 2
 
 
 @pytest.mark.parametrize(

@@ -211,10 +211,10 @@ def _start(held: Holdings, name: object) -> np.ndarray:
 
 
 def _link(held: Holdings, settings: Settings, graph: Any) -> None:
-    """Excluded lots are open ground, which --gap may reach over; and a lot is there once."""
+    """A lot is linked through its first row alone."""
     survey, shapes = held.survey, held.survey.shapes
     survey.shapes = shapes.copy()
-    survey.shapes[[*held.excluded, *held.repeats]] = NOTHING
+    survey.shapes[list(held.repeats)] = NOTHING
     link(survey, settings, graph)
     survey.shapes = shapes
 
