@@ -1,5 +1,6 @@
 """Every promise, on random layers, against networkx and shapely."""
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,57 +11,137 @@ from tests.support import VILLAGE, blocks_of, grid, layer, notices, owners, quic
 from wbcc_gis import InputError
 
 RIVER = shapely.LineString([(0, 120), (400, 120)])
+ROADS = [shapely.LineString([(0, y), (900, y)]) for y in (0, 180)]
+SOIL_MAP = layer([shapely.box(0, 0, 175, 300), shapely.box(175, 0, 900, 95), shapely.box(175, 95, 900, 300)])
+SOIL_MAP["price"] = [900, 1200, 1000]
+OPTIONS = "river soil fixed yards distance exchange table total voluntary classes worth wishes roads exclude register"
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_all_limits_hold_when_mixed(seed):
-    rng, lots = np.random.default_rng(seed), random_lots(seed)
-    use = dict(
-        zip(["river", "soil", "fixed", "yards", "distance", "exchange", "table"], rng.random(7) < 0.5, strict=True)
-    )
-    names = sorted(lots["farmer"].dropna().unique())
-    yards = layer(shapely.points(rng.uniform(0, 300, (2, 2))), farmer=names[:2])
-    table = pd.DataFrame({"owner": names[-2:], "max_loss": ["1%", None], "fixed": ["no", "yes"]})
-    given = lots.copy()
-    plan = quick(
-        lots,
-        seed=seed,
-        tolerance="10%",
-        barriers=[layer([RIVER])] * int(use["river"]),
-        balance=["area", "soil=15%"] if use["soil"] else None,
-        fixed="keep" if use["fixed"] else None,
-        farmsteads=yards if use["yards"] else None,
-        max_distance=130 if use["distance"] else None,
-        max_exchange="60%" if use["exchange"] else None,
-        farmers=table if use["table"] else None,
-    )
+class Case:
+    """A random layer with a random choice of limits. All that it works out, it does with shapely and networkx."""
 
-    pd.testing.assert_frame_equal(lots, given)
+    def __init__(self, seed):
+        rng, lots = np.random.default_rng(seed), random_lots(seed)
+        self.uses = {name for name in OPTIONS.split() if rng.random() < (0.25 if name == "voluntary" else 0.4)}
+        self.aim = ["gentle", "fewest", "gentle" if "wishes" in self.uses else "compact"][seed % 3]
+        lots["use"] = ["house", *rng.choice(["arable", "meadow", "house"], len(lots) - 1, p=[0.6, 0.32, 0.08])]
+        lots["worth"] = sum(lots.intersection(part).area / 1e4 * price for part, price in SOIL_MAP.to_numpy())
+        self.seed, self.lots = seed, lots
+        self.old = lots["farmer"].mask((lots["use"] == "house") & ("exclude" in self.uses))
+        self.names = sorted(self.old.dropna().unique())
+        self.yards = layer(shapely.points(rng.uniform(0, 300, (2, 2))), farmer=self.names[:2])
+        wished = rng.choice(self.old.dropna().index, 5, replace=False)
+        columns = {"owner": rng.choice(self.names, 5), "lot": wished + 1, "wish": rng.choice(["want", "avoid"], 5)}
+        self.wishes = pd.DataFrame(columns)
+        self.graph = touching_graph(lots, RIVER if "river" in self.uses else None)
+
+    def solve(self):
+        table = pd.DataFrame({"owner": self.names[-2:], "max_loss": ["1%", None], "fixed": ["no", "yes"]})
+        lots = self.lots.drop(columns="worth").assign(no=self.lots.index * 7)
+        options = {
+            "river": {"barriers": layer([RIVER])},
+            "fixed": {"fixed": "keep"},
+            "yards": {"farmsteads": self.yards},
+            "distance": {"max_distance": 130},
+            "exchange": {"max_exchange": "60%"},
+            "table": {"farmers": table},
+            "total": {"max_total_exchange": "25%"},
+            "voluntary": {"voluntary": True},
+            "classes": {"classes": "use=25%"},
+            "worth": {"rate": "price", "rate_map": SOIL_MAP},
+            "wishes": {"wishes": self.wishes},
+            "roads": {"roads": layer(ROADS)},
+            "exclude": {"exclude": "use=house"},
+            "register": {"join": lots[["no", "farmer", "use", "soil"]][::-1], "on": "no"},
+        }
+        settings = {name: value for use in self.uses for name, value in options.get(use, {}).items()}
+        balance = ["area", *(f"{name}=15%" for name in ("soil", "worth") if name in self.uses)]
+        lots = lots.drop(columns=["farmer", "use", "soil"] if "register" in self.uses else [])
+        given = lots.copy()
+        plan = quick(lots, seed=self.seed, tolerance="10%", balance=balance, aim=self.aim, threads=1, **settings)
+        pd.testing.assert_frame_equal(lots, given)
+        return plan
+
+    def met(self, holders):
+        """By wish."""
+        holds = holders[self.wishes["lot"] - 1].to_numpy() == self.wishes["owner"]
+        return holds == (self.wishes["wish"] == "want")
+
+    def roadless(self, held):
+        """The area of each block of these lots that has no road."""
+        blocks = (self.lots.loc[list(block)] for block in nx.connected_components(self.graph.subgraph(held.index)))
+        return [block.area.sum() for block in blocks if not block.intersects(shapely.union_all(ROADS)).any()]
+
+    def origin(self, name):
+        return self.yards.geometry[(self.yards["farmer"] == name) & ("yards" in self.uses)].tolist()
+
+
+@pytest.fixture(scope="module", params=range(48))
+def solved(request):
+    case = Case(request.param)
+    plan = case.solve()
+    return case, plan, plan.lots["new_owner"].where(case.old.notna())
+
+
+def test_all_limits_hold_when_mixed(solved):
+    case, plan, new = solved
+    lots, old, uses = case.lots, case.old, case.uses
     assert plan.summary["valid"]
     assert plan.lots.geometry.geom_equals_exact(lots.geometry, 0).all()
-    old, new = lots["farmer"], plan.lots["new_owner"]
-    assert (old.isna() == new.isna()).all()
-    assert (plan.lots["changed"] == (old.notna() & (old != new))).all()
-    graph = touching_graph(lots, RIVER if use["river"] else None)
-    before, after = blocks_of(graph, old), blocks_of(graph, new)
-    assert plan.summary["blocks_today"] == sum(before.values())
-    assert plan.summary["blocks_lower_bound"] <= plan.summary["blocks"] == sum(after.values()) == len(plan.blocks)
-    assert plan.blocks.area.sum() == pytest.approx(lots.area[old.notna()].sum())
-    cost = 0
-    for name in names:
+    assert plan.lots["new_owner"][old.isna()].fillna("").tolist() == lots["farmer"][old.isna()].fillna("").tolist()
+    changed = old.notna() & (old != new)
+    assert "total" not in uses or lots.area[changed].sum() <= 0.250001 * lots.area[old.notna()].sum()
+    before, after = blocks_of(case.graph, old), blocks_of(case.graph, new)
+    granted = set(case.wishes["owner"][case.met(new) & ~case.met(old)]) if "wishes" in uses else set()
+    for name in case.names:
         was, now = lots[old == name], lots[new == name]
-        loss = 0.01 if use["table"] and name == names[-2] else 0.1
-        assert 1 - loss - 1e-6 <= now.area.sum() / was.area.sum() <= 1.1 + 1e-6
+        same, area = was.index.equals(now.index), was.area.sum()
+        loss = 0.01 if "table" in uses and name == case.names[-2] else 0.1
+        assert 1 - loss - 1e-6 <= now.area.sum() / area <= 1.1 + 1e-6
         assert after[name] <= before[name]
-        assert not use["soil"] or abs(now["soil"].sum() - was["soil"].sum()) <= 0.150001 * was["soil"].sum()
-        assert not use["fixed"] or (new[was.index[was["keep"]]] == name).all()
-        assert not (use["table"] and name == names[-1]) or was.index.equals(now.index)
-        assert not use["exchange"] or was.area[new == name].sum() >= 0.39999 * was.area.sum()
-        yard = yards.geometry[(yards["farmer"] == name) & use["yards"]].tolist()
-        origin = shapely.multipoints(yard or was.centroid.tolist())
-        assert not use["distance"] or (now[old[now.index] != name].centroid.distance(origin) <= 130.001).all()
-        cost += min((now.centroid.distance(site) ** 2).sum() for site in yard or now.centroid)
-    assert plan.summary["cost"] == pytest.approx(cost, rel=1e-6)
+        for value in {"soil", "worth"} & uses:
+            assert abs(now[value].sum() - was[value].sum()) <= 0.150001 * was[value].sum()
+        for use in ["arable", "meadow", "house"] * ("classes" in uses):
+            assert abs(now.area[now["use"] == use].sum() - was.area[was["use"] == use].sum()) <= 0.250001 * area
+        assert "fixed" not in uses or (new[was.index[was["keep"]]] == name).all()
+        assert not ("table" in uses and name == case.names[-1]) or same
+        assert "exchange" not in uses or was.area[new == name].sum() >= 0.39999 * area
+        assert "voluntary" not in uses or same or after[name] < before[name] or name in granted
+        assert "roads" not in uses or sum(case.roadless(now)) <= sum(case.roadless(was)) + 1e-3
+        origin = shapely.multipoints(case.origin(name) or was.centroid.tolist())
+        assert "distance" not in uses or (now[old[now.index] != name].centroid.distance(origin) <= 130.001).all()
+
+
+def test_the_figures_are_true_and_the_file_alone_gives_them_again(solved, tmp_path):
+    case, plan, new = solved
+    lots, old, summary = case.lots, case.old, plan.summary
+    assert (plan.lots["changed"] == (old.notna() & (old != new))).all()
+    assert summary["blocks_today"] == sum(blocks_of(case.graph, old).values())
+    assert summary["blocks_lower_bound"] <= summary["blocks"] == sum(blocks_of(case.graph, new).values())
+    assert (len(plan.blocks), plan.blocks.area.sum()) == (
+        summary["blocks"],
+        pytest.approx(lots.area[old.notna()].sum()),
+    )
+    held = {name: lots[new == name] for name in case.names}
+    costs = (
+        min((now.centroid.distance(site) ** 2).sum() for site in case.origin(name) or now.centroid)
+        for name, now in held.items()
+    )
+    assert summary["cost"] == pytest.approx(sum(costs), rel=1e-6)
+    if "roads" in case.uses:
+        assert summary["blocks_without_access"] == sum(len(case.roadless(now)) for now in held.values())
+    if "wishes" in case.uses:
+        share = np.average(case.met(new), weights=lots.area[case.wishes["lot"] - 1])
+        assert summary["wishes_met_percent"] == pytest.approx(100 * share)
+    if "worth" in case.uses:
+        gain = lots["worth"].groupby(new).sum() - lots["worth"].groupby(old).sum()
+        assert plan.farmers["payment"].tolist() == pytest.approx(gain.tolist(), abs=0.011)
+        assert (plan.farmers["payment"] * 100).round().sum() == 0
+    if case.seed % 4 == 0:
+        plan.to_file(tmp_path / "plan.gpkg")
+        back = wbcc_gis.read_plan(tmp_path / "plan.gpkg")
+        assert back.summary == summary
+        pd.testing.assert_frame_equal(back.farmers, plan.farmers)
 
 
 @pytest.mark.parametrize("crossings", [[], [f"{VILLAGE}:bridge"]])
