@@ -109,6 +109,8 @@ def test_rows_with_one_shape_are_one_lot_and_all_come_out(tmp_path):
 def test_one_row_of_a_co_owned_lot_speaks_for_it():
     wish = pd.DataFrame({"owner": ["c"], "lot": ["y"], "wish": ["want"]})
     land = land_of(co_owned().assign(keep=[0, 0, 0, 0, 1, 0]), fixed="keep", id="no", wishes=wish, start="farmer")
+    assert land.survey.ids.tolist() == [*"wxyz", "w (row 5)", "y (row 6)"]
+    assert "repeated" not in said(land)
     assert land.problem.fixed.tolist() == [True, False, False, False]
     assert land.problem.scheme.wishes.tolist() == [[2, 1, 1]]
     assert land.problem.start.tolist() == land.today.tolist()

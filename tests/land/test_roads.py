@@ -32,6 +32,7 @@ def fronts(spans, road=ROAD, **settings):
         ([(-6, 6), (6, 50), (-50, -6)], [1, 1, 1]),
         ([(-90, 2), (2, 50)], [1, 1]),  # the line is drawn a little off the boundary
         ([(-90, 8), (8, 50)], [1, 0]),  # a track inside a field
+        ([(6, 50), [-200, 200]], [1]),  # an outline round everything
     ],
 )
 def test_fronting_a_centre_line(spans, expected):
@@ -44,6 +45,12 @@ def test_fronting_a_centre_line(spans, expected):
 )
 def test_fronting_a_polygon(spans, expected):
     assert fronts(spans, box(0, -6, 100, 6)) == expected
+
+
+def test_an_excluded_road_lot_needs_no_line_in_every_branch():
+    web = box(0, -6, 100, 6) | box(100, -900, 112, 900)
+    lots = layer([box(0, 6, 100, 50), web], farmer="a", use=["field", "road"])
+    assert land_of(lots, roads=layer([ROAD]), exclude="use=road").problem.scheme.fronts_road.tolist() == [1]
 
 
 def test_the_corner_of_a_polygon_gives_no_access_and_the_end_of_a_line_does():

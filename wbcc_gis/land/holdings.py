@@ -11,6 +11,7 @@ from ..errors import InputError, listed
 from ..files.text import key
 from ..settings import Settings
 from .co_owners import first_rows, read_parties
+from .columns import find_column, read_ids
 from .intervals import AREA, shown
 from .records import Records
 from .register import join_register, register_hint
@@ -45,6 +46,7 @@ def read_holdings(lots: Any, settings: Settings) -> Holdings:
     notices, first = survey.notices, first_rows(survey.shapes)
     is_lot = first == np.arange(len(first))
     if not is_lot.all():
+        _name_lots_once(survey, is_lot, settings.id)
         again = survey.ids[np.unique(first[~is_lot])]
         notices.append(f"Rows with one shape are one lot, which counts once: lot {listed(again)}.")
     records = _records(survey, first, settings)
@@ -80,6 +82,16 @@ def read_holdings(lots: Any, settings: Settings) -> Holdings:
         names,
         {farmer: parties[key(name)] for farmer, name in enumerate(names) if key(name) in parties},
     )
+
+
+def _name_lots_once(survey: Survey, is_lot: np.ndarray, name: object) -> None:
+    """A name that only co-owners' rows repeat is no fault, and the lot's first row keeps it as it is."""
+    if name is None or survey.ids.dtype != object:
+        return
+    column, outdated = survey.frame[find_column(survey.frame, name, "--id", survey.name)], list[str]()
+    read_ids(column, outdated)
+    survey.notices[:] = [notice for notice in survey.notices if notice not in outdated]
+    survey.ids = read_ids(column.astype(object).where(is_lot, survey.ids), survey.notices)
 
 
 def _records(survey: Survey, first: np.ndarray, settings: Settings) -> Records:

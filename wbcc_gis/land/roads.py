@@ -92,7 +92,10 @@ def _road_lots(survey: Survey, rows: np.ndarray, tree: shapely.STRtree, lines: n
     found, which = np.unique(lot[narrow], return_inverse=True)
     cores = shapely.buffer(shapes[found], -1, join_style="mitre")  # a line along a lot's edge is not in it
     inside = shapely.length(shapely.intersection(cores[which], lines[piece[narrow]]))
-    is_road = np.bincount(lot[narrow], inside, len(shapes)) > shapely.length(shapes) / 3
+    # The lot of a whole web of tracks may have a line in only one of them. A field must show more.
+    enough = np.minimum(shapely.length(shapes) / 3, 2 * FROM_LINE)
+    enough[rows] = shapely.length(shapes[rows]) / 3
+    is_road = np.bincount(lot[narrow], inside, len(shapes)) > enough
     if len(traded := rows[is_road[rows]]):
         survey.notices.append(
             f"Lots that seem to be roads themselves are in the scheme, and may change hands: {len(traded):,} "
@@ -115,4 +118,5 @@ def _over_open_ground(
     ends = np.column_stack([np.minimum(own_width, distance - 2 * SLACK), distance - SLACK]) / distance[:, None]
     ways = shapely.linestrings(road[:, None] + (lot - road)[:, None] * ends[:, :, None])
     way, over = tree.query(ways, predicate="dwithin", distance=SLACK / 2)
-    return np.r_[close, np.delete(lots, way[in_the_way[over] & (over != lots[way])])]
+    beneath = shapely.intersects(shapes[over], shapely.point_on_surface(shapes[lots[way]]))  # as a parish's outline is
+    return np.r_[close, np.delete(lots, way[in_the_way[over] & ~beneath])]

@@ -54,7 +54,7 @@ def read_wishes(
 
 
 def _lots_by_name(survey: Survey, column: object, first: np.ndarray) -> dict[str, set[int]]:
-    """A name that co-owners' rows repeat is made unique in the ids, but is still the name of one lot."""
+    """Both as the ids have them, and as they were written, which may fit several lots."""
     written = survey.ids if column is None else survey.frame[find_column(survey.frame, column, "--id", survey.name)]
     lots = defaultdict(set)
     for names in (survey.ids, written):
