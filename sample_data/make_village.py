@@ -134,6 +134,13 @@ def make_soil_map(lots: gpd.GeoDataFrame, seed: int = 1) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(columns, geometry=shapely.transform(patches, lambda xy: xy.round(3)), crs=CRS)
 
 
+def make_lanes(village: dict[str, gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
+    """One along each bank. They join the roads, which run north and south."""
+    river = village["river"].geometry[0].intersection(village["lots"].union_all().convex_hull)
+    lanes = shapely.transform(shapely.offset_curve(river, [8, -8]), lambda xy: xy.round(3))
+    return gpd.GeoDataFrame({"name": ["north bank", "south bank"]}, geometry=lanes, crs=CRS)
+
+
 def make_wishes(village: dict[str, gpd.GeoDataFrame], register: pd.DataFrame) -> pd.DataFrame:
     """Each farmer wants the two nearest lots that others hold, and to be rid of their own furthest."""
     free = village["lots"][register.groupby(level=0)["use"].agg(lambda use: use.iloc[0] in ("arable", "meadow"))]
@@ -150,8 +157,9 @@ def write_scheme(folder: Path, village: dict[str, gpd.GeoDataFrame]) -> None:
     register = make_register(village)
     register.to_csv(folder / "register.csv", index=False, lineterminator="\n")
     make_wishes(village, register).to_csv(folder / "wishes.csv", index=False, lineterminator="\n")
-    (folder / "soil_map.gpkg").unlink(missing_ok=True)
-    make_soil_map(village["lots"]).to_file(folder / "soil_map.gpkg", engine="pyogrio", dataset_options=GPKG)
+    for name, layer in ("soil_map", make_soil_map(village["lots"])), ("lanes", make_lanes(village)):
+        (folder / f"{name}.gpkg").unlink(missing_ok=True)
+        layer.to_file(folder / f"{name}.gpkg", engine="pyogrio", dataset_options=GPKG)
 
 
 def write_village(folder: Path) -> None:
