@@ -121,6 +121,10 @@ def test_a_fixed_farmer_is_told_that_their_party_is_not():
     assert "may change hands: 'a & b'" in said(land_of(lots, farmers=pd.DataFrame({"owner": ["b"], "fixed": ["yes"]})))
 
 
+def test_a_row_with_no_owner_stays_so_though_it_has_an_owned_lots_shape():
+    assert owners(quick(pd.concat([grid(".."), grid("ab")], ignore_index=True))) == "..ab"
+
+
 def test_a_lot_within_another_with_the_same_bounds_is_no_copy():
     diamond = shapely.Polygon([(50, 0), (100, 50), (50, 100), (0, 50)])
     lots = grid("ab").set_geometry(gpd.GeoSeries([diamond, shapely.box(0, 0, 100, 100) - diamond]).array, crs=25832)

@@ -1,6 +1,6 @@
 """Who holds which lot today, and which lots are in the scheme."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from .columns import find_column, read_ids
 from .intervals import AREA, shown
 from .records import Records
 from .register import join_register, register_hint
+from .shapes import NOTHING
 from .survey import Survey, read_lots
 
 
@@ -43,17 +44,20 @@ def read_holdings(lots: Any, settings: Settings) -> Holdings:
     if settings.owner is None:
         raise InputError("Say which column names each lot's owner, with --owner.")
     survey = read_lots(lots, settings)
-    notices, first = survey.notices, first_rows(survey.shapes)
+    notices, records = survey.notices, _records(survey, settings)
+    try:
+        column = records.column(settings.owner, "--owner")
+    except InputError as error:
+        raise InputError(f"{error}{register_hint(lots, settings.owner, settings)}") from None
+    # A row with no owner is no co-owner, whatever its shape.
+    owned = np.isin(np.arange(len(survey.ids)), records.lot[[bool(key(name)) for name in column]])
+    first = first_rows(np.where(owned, survey.shapes, np.array(NOTHING)))
     is_lot = first == np.arange(len(first))
     if not is_lot.all():
         _name_lots_once(survey, is_lot, settings.id)
         again = survey.ids[np.unique(first[~is_lot])]
         notices.append(f"Rows with one shape are one lot, which counts once: lot {listed(again)}.")
-    records = _records(survey, first, settings)
-    try:
-        column = records.column(settings.owner, "--owner")
-    except InputError as error:
-        raise InputError(f"{error}{register_hint(lots, settings.owner, settings)}") from None
+        records = replace(records, lot=first[records.lot], ids=survey.ids)
     holder, everyone, parties = read_parties(records, column, notices)
 
     inside = is_lot & ~_excluded(survey, records, is_lot, settings)
@@ -94,13 +98,14 @@ def _name_lots_once(survey: Survey, is_lot: np.ndarray, name: object) -> None:
     survey.ids = read_ids(column.astype(object).where(is_lot, survey.ids), survey.notices)
 
 
-def _records(survey: Survey, first: np.ndarray, settings: Settings) -> Records:
+def _records(survey: Survey, settings: Settings) -> Records:
+    """With each row of the layer as a lot of its own."""
     if settings.join is None:
-        return Records(survey.frame, first, survey.ids, survey.name)
+        return Records(survey.frame, np.arange(len(survey.ids)), survey.ids, survey.name)
     joined, register = join_register(survey, settings)
     cells = survey.frame.iloc[joined.index].reset_index(drop=True)
     cells[list(joined.columns)] = joined.reset_index(drop=True)
-    return Records(cells, first[joined.index], survey.ids, f"{survey.name} with {register}")
+    return Records(cells, joined.index.to_numpy(), survey.ids, f"{survey.name} with {register}")
 
 
 def _excluded(survey: Survey, records: Records, is_lot: np.ndarray, settings: Settings) -> np.ndarray:
