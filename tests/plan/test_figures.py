@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from tests.by_hand import by_hand
+from tests.by_hand import by_hand, outcome_by_hand
 from tests.support import grid
+from wbcc_gis.cli.summaries import plan_lines
 from wbcc_gis.plan.trades import payments
 
 
@@ -33,3 +34,22 @@ def test_each_circles_payments_add_up_to_nothing(seed):
     assert not np.bincount(circle, (100 * paid).round()).any()
     assert abs(paid - gains).max() < 0.01
     assert (paid == paid.round(2)).all()
+
+
+def test_whoever_gains_worth_pays_for_it():
+    plan = by_hand(grid("ababc", price=[1000, 1010.555, 1000, 1000, 500]), "aabbc", rate="price")
+    assert plan.farmers["payment"].abs().tolist() == pytest.approx([10.555, 10.555, 0], abs=0.01)
+    assert plan.farmers["payment"][0] == -plan.farmers["payment"][1] > 0
+
+
+def test_the_terminal_says_who_is_uprooted_and_what_differs_from_the_start():
+    plan = outcome_by_hand(grid("abcdcde", agreed=list("abccdde")), "baccdde", start="agreed")
+    assert plan_lines(plan)[-7:] == [
+        "  Lots that change hands: 4. Land kept by its owner: 42.9%.",
+        "  Lots that differ from the start plan: 2.",
+        "  Farmers who take part: 4 of 5.",
+        "  Farmers who keep none of their land: 2 (a, b).",
+        "  The holdings of those who take part move 75 m (median), and 100 m at most (a).",
+        "  Circle 1: a, b exchange 2 lots; 2 -> 2 blocks.",
+        "  Circle 2: c, d exchange 2 lots; 4 -> 2 blocks.",
+    ]

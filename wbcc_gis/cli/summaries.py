@@ -69,12 +69,9 @@ def _circles(plan: "Outcome") -> list[str]:
 
 
 def inspection_lines(s: dict[str, Any]) -> list[str]:
+    excluded = f", {s['lots_excluded']:,} excluded" if s["lots_excluded"] else ""
     rows = [
-        (
-            "Lots",
-            s["lots"],
-            f"{s['lots_without_owner']:,} with no owner, {s['lots_excluded']:,} excluded, {s['lots_fixed']:,} fixed",
-        ),
+        ("Lots", s["lots"], f"{s['lots_without_owner']:,} with no owner, {s['lots_fixed']:,} fixed{excluded}"),
         ("Farmers", s["farmers"], f"{s['area'] / 1e4:,.2f} ha in all"),
         ("Blocks today", s["blocks_today"], f"no valid plan has under {s['blocks_lower_bound']:,}"),
         ("Separate parts", s["separate_parts"], ""),

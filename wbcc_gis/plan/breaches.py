@@ -26,9 +26,7 @@ def _in_words(land: Land, breach: Breach, words: Language) -> str:
             area=words.area(value),
             limit=words.area(allowed),
         )
-    fault = (
-        _outside_interval(land, breach, words) if breach.limit in ("lower", "upper") else _fault(land, breach, words)
-    )
+    fault = _fault(land, breach, words)
     return words.gettext("{farmer}: {fault}.", farmer=land.name(breach.cluster), fault=fault)
 
 
@@ -44,6 +42,8 @@ def _outside_interval(land: Land, breach: Breach, words: Language) -> str:
 def _fault(land: Land, breach: Breach, words: Language) -> str:
     value, allowed, lots = breach.value, breach.allowed, words.listed(land.ids[list(breach.points)])
     match breach.limit:
+        case "lower" | "upper":
+            return _outside_interval(land, breach, words)
         case "blocks" if allowed:
             return words.ngettext(
                 "has {n} block, which is {by} more than today's {today}",

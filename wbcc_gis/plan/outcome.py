@@ -95,7 +95,7 @@ class Outcome:
     @property
     def shifts(self) -> pd.Series:
         """By farmer, for those who take part and end with land: how far the middle of their holding moves."""
-        return self._figures.dropna(subset=["circle", "shift"])["shift"]
+        return self._figures.dropna(subset=["circle", "shift"])["shift"].round(2)
 
     @property
     def lots_changed_from_start(self) -> int | None:
@@ -156,7 +156,7 @@ def labels_in(land: Land, new_owner: pd.Series) -> np.ndarray:
         lot for lot, new, old in zip(land.survey.ids[outside], given, owners, strict=True) if key(new) != key(old)
     ]:
         raise InputError(
-            f"Lot {listed(moved)} is excluded, or has no owner or no shape, so it cannot change hands. Set its "
+            f"Lot {listed(moved)} has no owner or no shape, or is excluded, so it cannot change hands. Set its "
             "new_owner back, or correct the lot layer and consolidate again."
         )
     return read_new_owners(land, new_owner)

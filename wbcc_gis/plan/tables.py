@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from ..files.text import free_name
-from ..land.intervals import AREA
+from ..land.intervals import AREA, WORTH
 from ..land.land import Land
 from ..land.links import pairs_of
 from ..land.shapes import joined, single_parts, valid_polygons
@@ -16,7 +16,6 @@ from ..land.survey import Survey
 from ..solver import burden, graphs
 from ..solver.result import Result
 from . import trades
-from .wording import WORTH
 
 OURS = ("lot_id", "new_owner", "changed", "block")
 SEAM = 0.01  # metres
@@ -65,12 +64,12 @@ def lots_table(land: Land, labels: np.ndarray) -> gpd.GeoDataFrame:
     return lots.assign(lot_id=land.survey.ids, new_owner=new_owner.array, changed=changed, block=block)
 
 
-def dissolve(shapes: np.ndarray, groups: np.ndarray, metre: float = 1.0) -> np.ndarray:
-    """A multipolygon for each group, without the hairline gaps between its lots. `metre` is in the shapes' units."""
+def dissolve(shapes: np.ndarray, groups: np.ndarray, seam: float = SEAM) -> np.ndarray:
+    """A multipolygon for each group, without the hairline gaps between its lots. `seam` is in the shapes' units."""
     order = np.argsort(groups, kind="stable")
     parts, source = single_parts(shapes[order])
     whole = joined(parts, groups[order][source], groups.max() + 1)
-    several, seam = np.bincount(groups) > 1, SEAM * metre
+    several = np.bincount(groups) > 1
     grown = shapely.buffer(whole[several], seam, join_style="mitre", mitre_limit=20)
     closed = shapely.buffer(grown, -seam, join_style="mitre", mitre_limit=20)
     sound = shapely.is_valid(closed) & np.isclose(shapely.area(closed), shapely.area(whole[several]), 1e-3, 0)
@@ -88,7 +87,7 @@ def blocks_table(land: Land, labels: np.ndarray) -> gpd.GeoDataFrame:
         "lots": np.bincount(block),
         AREA: np.bincount(block, land.problem.sizes),
     }
-    shapes = dissolve(land.survey.valid[land.rows], block, 1 / land.survey.metres.unit)
+    shapes = dissolve(land.survey.valid[land.rows], block, SEAM / land.survey.metres.unit)
     return gpd.GeoDataFrame(columns, geometry=shapes, crs=land.survey.metres.crs)
 
 

@@ -1,10 +1,8 @@
 """A balance's name and amounts, in the reader's language."""
 
-from ..land.intervals import AREA
+from ..land.intervals import AREA, WORTH
 from ..land.land import Land
 from ..languages import Language
-
-WORTH = "worth"
 
 
 def balance_name(land: Land, balance: int, words: Language) -> str:
