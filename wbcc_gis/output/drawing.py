@@ -17,35 +17,31 @@ class View(NamedTuple):
     y: float
     width: float
     height: float
-    bar: float  # the scale bar's length in steps, and its label
-    label: str
+    bar: float  # the scale bar's length in steps, and in metres
+    metres: float
 
 
-def round_length(metres: float) -> tuple[float, str]:
+def round_length(metres: float) -> float:
     """1, 2 or 5 times a power of ten, and no more than this."""
     power = 10.0 ** math.floor(math.log10(metres))
-    length = max(step * power for step in (1, 2, 5) if step * power <= metres * 1.0001)
-    return length, f"{length / 1000:g} km" if length >= 1000 else f"{length:g} m"
-
-
-def readable_labels(names: np.ndarray, places: np.ndarray, view: View) -> list[tuple[str, list[int]]]:
-    """As many of these names as fit without one covering another, the first ones first."""
-    letter, chosen, boxes = view.width / 90, [], np.zeros((0, 3))
-    for name, (x, y) in zip(map(str, names), places.tolist(), strict=True):
-        half = letter * (len(name) + 0.5) / 2
-        if not ((abs(boxes[:, 0] - x) < boxes[:, 2] + half) & (abs(boxes[:, 1] - y) < 1.7 * letter)).any():
-            chosen.append((name, [x, y]))
-            boxes = np.vstack([boxes, [x, y, half]])
-    return chosen
+    return max(step * power for step in (1, 2, 5) if step * power <= metres * 1.0001)
 
 
 class Sheet:
-    def __init__(self, shapes: np.ndarray) -> None:
+    def __init__(self, shapes: np.ndarray, steps: int = STEPS) -> None:
         west, south, east, north = shapely.total_bounds(shapes)
-        self.corner, self.step = np.array([west, north]), max(east - west, north - south) / STEPS
+        self.corner, self.step = np.array([west, north]), max(east - west, north - south) / steps
 
     def place(self, xy: np.ndarray) -> np.ndarray:
         return ((xy - self.corner) * [1, -1] / self.step).round().astype(np.int64)
+
+    def in_frame(self, shapes: np.ndarray, view: View) -> np.ndarray:
+        """As seen in this view, whose width is 1000."""
+        corner, scale = np.array([view.x, view.y]), 1000 / view.width
+        return shapely.transform(shapes, lambda xy: ((xy - self.corner) * [1, -1] / self.step - corner) * scale)
+
+    def from_frame(self, xy: np.ndarray, view: View) -> np.ndarray:
+        return (xy * view.width / 1000 + [view.x, view.y]) * [1, -1] * self.step + self.corner
 
     def paths(self, shapes: np.ndarray) -> list[str]:
         """One for each polygon or line."""
@@ -66,7 +62,7 @@ class Sheet:
         (x0, y1), (x1, y0) = self.place(shapely.total_bounds(shapes).reshape(2, 2))
         ratio = ratio or float(np.clip((y1 - y0) / max(1, x1 - x0) + 0.08, 0.4, 1.1))
         width = max(1.06 * (x1 - x0), (y1 - y0) / (ratio - 0.11), 50)
-        length, label = round_length(width * self.step / 4)
+        length = round_length(width * self.step / 4)
         height = width * ratio
         box = (x0 + x1 - width) / 2, (y0 + y1 - height) / 2 + 0.025 * width, width, height, length / self.step
-        return View._make([*(round(float(value), 1) for value in box), label])
+        return View._make([*(round(float(value), 1) for value in box), length])

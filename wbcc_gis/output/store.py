@@ -11,7 +11,6 @@ import shapely
 
 from .. import __version__
 from ..files.saving import check_target, save
-from ..files.text import text
 from ..land.land import Land
 from ..plan import tables
 from ..plan.outcome import Outcome
@@ -37,7 +36,7 @@ def build_plan(plan: Outcome, file: Path) -> None:
         **_scheme_layers(land),
         **fact_tables(land, plan.colours),
     }
-    write_layers(file, layers, plan_styles([text(name) for name in land.names], plan.colours) | ground_styles())
+    write_layers(file, layers, plan_styles(plan) | ground_styles())
 
 
 def derived_layers(plan: Outcome) -> dict[str, pd.DataFrame]:

@@ -8,10 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 from ..files.geopackage import write_layer
+from ..plan.outcome import Outcome
+from .outlines import CLOSING, bridged
 
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 LINK_COLOURS = {"touch": "#4f8fd0", "gap": "#1f9e89", "crossing": "#7b3fe4", "cut": "#e02424"}
-WATER, NO_OWNER = "#1b4f9c", "#e4e4e4"
+WATER, ROAD, NO_OWNER, EXCLUDED = "#1b4f9c", "#7a4a1c", "#e4e4e4", "#b4b4b4"
 Symbol = tuple[str, str, dict[str, str]]  # the symbol's type, its layer's class, and that layer's properties
 
 
@@ -19,8 +21,10 @@ def _rgba(colour: str, alpha: int = 255) -> str:
     return ",".join(map(str, [*bytes.fromhex(colour[1:]), alpha]))
 
 
-def fill(colour: str, width: float = 0.1, alpha: int = 255) -> Symbol:
+def fill(colour: str, width: float | None = 0.1, alpha: int = 255) -> Symbol:
     outline = {"outline_color": "50,50,50,200", "outline_width": str(width), "joinstyle": "round"}
+    if width is None:
+        outline = {"outline_style": "no"}
     return "fill", "SimpleFill", {"color": _rgba(colour, alpha), **outline}
 
 
@@ -33,30 +37,61 @@ def marker(colour: str, name: str = "circle") -> Symbol:
     return "marker", "SimpleMarker", {"name": name, "color": _rgba(colour), "size": "2.8", **outline}
 
 
-def qml(column: str | None, classes: Iterable[tuple[str, str, Symbol]]) -> str:
-    """A style by the values of a column, or with one symbol. A class is a value, its label and its symbol."""
-    root = ET.Element("qgis", version="3.22.0", styleCategories="Symbology")
+def qml(
+    column: str | None, classes: Iterable[tuple[str, str, Symbol]], label: str | None = None, closing: float = 0
+) -> str:
+    """A style by the values of a column, or with one symbol. A class is a value, its label and its symbol.
+
+    `label` is a column to write on the map. With `closing`, polygons get one outline across gaps up to twice as wide.
+    """
+    root = ET.Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling", labelsEnabled=f"{bool(label):d}")
     renderer = ET.SubElement(root, "renderer-v2", type="categorizedSymbol" if column else "singleSymbol")
     if column:
         renderer.set("attr", column)
         categories = ET.SubElement(renderer, "categories")
     symbols = ET.SubElement(renderer, "symbols")
-    for number, (value, label, (kind, layer_class, properties)) in enumerate(classes):
+    for number, (value, name, drawn) in enumerate(classes):
         if column:
-            ET.SubElement(categories, "category", value=value, label=label, symbol=str(number), render="true")
-        symbol = ET.SubElement(symbols, "symbol", type=kind, name=str(number), alpha="1", clip_to_extent="1")
-        layer = ET.SubElement(symbol, "layer", {"class": layer_class, "enabled": "1", "pass": "0", "locked": "0"})
-        options = ET.SubElement(layer, "Option", type="Map")
-        for name, setting in properties.items():
-            ET.SubElement(options, "Option", type="QString", name=name, value=setting)
+            ET.SubElement(categories, "category", value=value, label=name, symbol=str(number), render="true")
+        symbol = _symbol(symbols, str(number), drawn)
+        if closing:
+            shape = f"buffer(buffer($geometry, {closing:.12f}), -{closing:.12f})"
+            generator = _layer(symbol, "GeometryGenerator", {"SymbolType": "Fill", "geometryModifier": shape})
+            _symbol(generator, f"@{number}@1", fill("#000000", 0.35, 0))
+    if label:
+        settings = ET.SubElement(ET.SubElement(root, "labeling", type="simple"), "settings")
+        font = ET.SubElement(settings, "text-style", fieldName=label, fontSize="9", textColor="0,0,0,255")
+        ET.SubElement(font, "text-buffer", bufferDraw="1", bufferSize="0.8", bufferColor="255,255,255,255")
+        ET.SubElement(settings, "placement", placement="4")  # level, and inside the polygon where it can be
+        ET.SubElement(settings, "rendering", drawLabels="1")
     return NOT_XML.sub("\ufffd", ET.tostring(root, encoding="unicode"))
 
 
-def plan_styles(names: list[str], colours: list[str]) -> dict[str, str]:
-    farmers = list(zip(names, colours, strict=True))
-    blocks = qml("owner", ((name, name, fill(colour, 0.35)) for name, colour in farmers))
+def _symbol(parent: ET.Element, name: str, drawn: Symbol) -> ET.Element:
+    symbol = ET.SubElement(parent, "symbol", type=drawn[0], name=name, alpha="1", clip_to_extent="1")
+    _layer(symbol, *drawn[1:])
+    return symbol
+
+
+def _layer(symbol: ET.Element, layer_class: str, properties: dict[str, str]) -> ET.Element:
+    layer = ET.SubElement(symbol, "layer", {"class": layer_class, "enabled": "1", "pass": "0", "locked": "0"})
+    options = ET.SubElement(layer, "Option", type="Map")
+    for name, setting in properties.items():
+        ET.SubElement(options, "Option", type="QString", name=name, value=setting)
+    return layer
+
+
+def plan_styles(plan: Outcome) -> dict[str, str]:
+    land = plan.land
+    farmers = [(land.name(i), colour) for i, colour in enumerate(plan.colours)]
+    closing = CLOSING * plan.run.settings["gap"] / land.survey.metres.unit if len(bridged(land)) else 0
+    pieces = ((name, name, fill(colour, None if closing else 0.35)) for name, colour in farmers)
+    blocks = qml("owner", pieces, "owner", closing)
+    holder, others = "new_owner", ("", "no owner", fill(NO_OWNER, 0.1, 70))
+    if len(land.excluded):  # such a lot has an owner, but no block
+        holder, others = """if("block" IS NULL, '', "new_owner")""", ("", "outside the scheme", fill(EXCLUDED))
     return {
-        "lots": qml("new_owner", [*((n, n, fill(c)) for n, c in farmers), ("", "no owner", fill(NO_OWNER, 0.1, 70))]),
+        "lots": qml(holder, [*((name, name, fill(colour)) for name, colour in farmers), others]),
         "blocks": blocks,
         "blocks_before": blocks,
         "sites": qml("owner", ((name, name, marker(colour)) for name, colour in farmers)),
@@ -70,6 +105,9 @@ def ground_styles() -> dict[str, str]:
         "barriers": qml(None, [("", "", line(WATER, 0.7))]),
         "barrier_areas": qml(None, [("", "", fill(WATER, 0.1, 170))]),
         "crossings": qml(None, [("", "", marker("#ffffff", "diamond"))]),
+        "roads": qml(None, [("", "", line(ROAD, 0.5))]),
+        "road_areas": qml(None, [("", "", fill(ROAD, 0.1, 170))]),
+        "excluded": qml(None, [("", "", fill(EXCLUDED))]),
         "land": qml(None, [("", "", fill("#faf6e8", 0.05))]),
         "no_neighbour": qml(None, [("", "", fill("#ff9f1c", 0.4, 200))]),
     }
