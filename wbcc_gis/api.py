@@ -2,6 +2,7 @@
 
 import inspect as introspection
 import os
+import warnings
 from collections.abc import Callable
 from dataclasses import fields
 from functools import cached_property
@@ -15,6 +16,7 @@ from .errors import InputError
 from .land.land import Land, read_land
 from .land.links import open_pairs, require_unique
 from .land.survey import link, read_lots
+from .languages import language_for, read_language
 from .output import reopening
 from .output.links_file import write_links
 from .output.updating import update_plan
@@ -70,11 +72,15 @@ class Plan:
 
         write_plan(self._current(), path, overwrite)
 
-    def to_html(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the report: one file that needs no network."""
+    def to_html(self, path: str | os.PathLike[str], *, overwrite: bool = False, language: Any = None) -> None:
+        """Write the report: one file that needs no network. `language` is a code or a .po file, if not the plan's."""
         from .output.report import write_report
 
-        write_report(self._current(), path, overwrite)
+        plan = self._current()
+        words = language_for(plan.run.settings, language)
+        for notice in words.notices:
+            warnings.warn(notice, stacklevel=2)
+        write_report(plan, path, overwrite, words)
 
     def plot(self, axes: Any = None) -> Any:
         """Draw today and the plan on two matplotlib axes, new ones if none are given, and return the axes."""
@@ -155,7 +161,9 @@ def consolidate(lots: Any, owner: Any, *, graph: Any = None, progress: Callback 
     graph: a libpysal or networkx graph on the lots' index, in place of the neighbours found from the shapes.
     progress: called with `stage`, `fraction`, `blocks`, `cost` and `seconds`; it stops the search by returning True.
     """
-    return Plan(make_plan(lots, Settings.of({"owner": owner, **keywords}), graph, progress))
+    settings = Settings.of({"owner": owner, **keywords})
+    read_language(settings.language)  # refused now, and not when the report is written
+    return Plan(make_plan(lots, settings, graph, progress))
 
 
 @_takes_settings(LAND, LIMITS, SEARCH)

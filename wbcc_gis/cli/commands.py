@@ -72,6 +72,7 @@ def consolidate(
     Settings.of(settings)
     with Console(quiet, stoppable=True) as console:
         from ..files.saving import check_target, save
+        from ..languages import read_language
         from ..output.store import build_plan
         from ..plan.making import make_plan
 
@@ -79,12 +80,14 @@ def consolidate(
         target = check_target(output, (".gpkg",), overwrite, inputs)
         if report:
             check_target(report, REPORTS, overwrite, inputs)
+        words = read_language(settings["language"])
+        console.notices += words.notices
         plan = make_plan(lots, Settings.of(settings), progress=console.progress)
         console.writing()
         save(target, lambda file: build_plan(plan, file), overwrite)
         if report:
             try:
-                _write_report(plan, report, overwrite)
+                _write_report(plan, report, overwrite, words)
             except InputError as error:
                 raise InputError(f"The plan is in {output}, but the report is not. {error}", partly_done=True) from None
     console.finish(plan.summary, plan_lines(plan), as_json, output, report)
@@ -134,19 +137,23 @@ def evaluate(plan_file: str, update: bool, as_json: bool, quiet: bool) -> int:
 @wbcc_gis.command()
 @click.argument("plan_file", metavar="PLAN.gpkg")
 @click.option("-o", "--output", required=True, metavar="FILE", help="The report: .html, or .xlsx for the tables.")
+@click.option("--language", metavar="CODE", help="en, de, fr, es, pl or a .po file, if not the plan's own.")
 @overwrite_option
 @json_option
 @quiet_option
-def report(plan_file: str, output: str, overwrite: bool, as_json: bool, quiet: bool) -> int:
+def report(plan_file: str, output: str, language: str | None, overwrite: bool, as_json: bool, quiet: bool) -> int:
     """Write a plan's maps and statements, or its tables. Exit status 3 means that the plan breaks a limit."""
     with Console(quiet) as console:
         from ..files.saving import check_target
+        from ..languages import language_for
         from ..output.reopening import read_plan
 
         check_target(output, REPORTS, overwrite)
         plan = read_plan(plan_file)
+        words = language_for(plan.run.settings, language)
+        console.notices += words.notices
         console.writing()
-        _write_report(plan, output, overwrite)
+        _write_report(plan, output, overwrite, words)
     console.finish(plan.summary, plan_lines(plan), as_json, output)
     return _status(plan)
 
@@ -155,14 +162,14 @@ def _status(plan: Any) -> int:
     return 0 if plan.summary["valid"] else BROKEN
 
 
-def _write_report(plan: Any, path: str, overwrite: bool) -> None:
+def _write_report(plan: Any, path: str, overwrite: bool, words: Any) -> None:
     from ..output.report import write_report
     from ..output.workbook import write_workbook
 
     if path.lower().endswith(".xlsx"):
-        write_workbook(plan, path, overwrite)
+        write_workbook(plan, path, overwrite, words)
     else:
-        write_report(plan, path, overwrite)
+        write_report(plan, path, overwrite, words)
 
 
 def _inputs(lots: str, settings: dict[str, Any]) -> list[Path]:

@@ -23,6 +23,7 @@ class Console:
         self.quiet, self.stoppable = quiet, stoppable
         self.interrupted, self.stage = False, ""
         self.bar: Any = None
+        self.notices: list[str] = []  # on this command, and not on the plan
 
     def __enter__(self) -> "Console":
         self.usual = signal.signal(signal.SIGINT, self._interrupt)
@@ -72,7 +73,7 @@ class Console:
         self.stage = stage
 
     def finish(self, summary: dict[str, Any], lines: list[str], as_json: bool, *written: str | None) -> None:
-        for notice in [] if self.quiet else summary["notices"]:
+        for notice in [] if self.quiet else [*summary["notices"], *self.notices]:
             say(f"Notice: {notice}")
         broken = summary.get("broken", [])
         for breach in broken[:50]:

@@ -4,13 +4,15 @@ import io
 import math
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from copy import copy
 from gettext import GNUTranslations, NullTranslations
 from pathlib import Path
+from typing import Any
 
 from babel import Locale, UnknownLocaleError
 from babel.messages import Catalog, Message, mofile, pofile
+from babel.numbers import NumberPattern
 
 from ..errors import InputError
 
@@ -50,7 +52,7 @@ class Language:
         while not signed and places < 2 and 0 < share < 1 and round(100 * share, places) in (0, 100):
             places += 1
         share = round(share, places + 2) + 0.0  # no minus zero
-        return "+" * (signed and share > 0) + self._formatted(self.locale.percent_formats[None], share, places)
+        return ("+" if signed and share > 0 else "") + self._formatted(self.locale.percent_formats[None], share, places)
 
     def quantity(self, value: float) -> str:
         """With as many decimals as its size asks for."""
@@ -59,7 +61,7 @@ class Language:
         return self.number(value, 2 if 0 < value < 1e4 else 0)
 
     def area(self, m2: float) -> str:
-        return f"{self.number(m2 / 1e4, 2)} ha" if m2 >= 9999.5 else f"{self.number(m2, 2 * (0 < m2 < 10))} m²"
+        return f"{self.number(m2 / 1e4, 2)} ha" if m2 >= 9999.5 else f"{self.number(m2, 2 if 0 < m2 < 10 else 0)} m²"
 
     def length(self, metres: float) -> str:
         if math.isnan(metres):
@@ -71,12 +73,12 @@ class Language:
         first, more = ", ".join(names[:most]), len(names) - most
         return self.gettext("{items} and {n} more", items=first, n=self.number(more)) if more > 0 else first
 
-    def _formatted(self, pattern: object, value: float, places: int) -> str:
+    def _formatted(self, pattern: NumberPattern, value: float, places: int) -> str:
         if not math.isfinite(value):
             return NOTHING
         exact = copy(pattern)
-        exact.frac_prec = places, places  # type: ignore[attr-defined]
-        return exact.apply(float(value), self.locale)  # type: ignore[attr-defined]
+        exact.frac_prec = places, places
+        return exact.apply(float(value), self.locale)
 
 
 ENGLISH = Language(Locale("en"), NullTranslations())
@@ -104,6 +106,17 @@ def read_language(name: str | os.PathLike[str] | None) -> Language:
     if locale.language == "en":
         return Language(locale, NullTranslations())
     return _from_catalogue(FOLDER / f"{locale.language}.po", locale)
+
+
+def language_for(settings: Mapping[str, Any], asked: str | os.PathLike[str] | None) -> Language:
+    """The one asked for, or else the plan's own. A plan may have been sent on without its catalogue."""
+    if asked is not None:
+        return read_language(asked)
+    try:
+        return read_language(settings["language"])
+    except InputError:
+        notice = f"The plan's language, {settings['language']}, cannot be read, so this is in English. Give --language."
+        return Language(ENGLISH.locale, NullTranslations(), [notice])
 
 
 def read_catalogue(path: Path) -> Catalog:

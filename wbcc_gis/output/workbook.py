@@ -1,6 +1,7 @@
-"""The farmers and exchanges tables as a workbook."""
+"""A plan's tables as a workbook."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -11,22 +12,24 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from ..files.saving import check_target, save
+from ..languages import ENGLISH, Language
 from ..plan.outcome import Outcome
+from .headings import with_headings
 from .styles import NOT_XML
 
+NOT_IN_TITLES = re.compile(r"[][\\/*?:']")  # Excel's rule for the name of a sheet
 
-def write_workbook(plan: Outcome, path: str | os.PathLike[str], overwrite: bool) -> None:
+
+def write_workbook(plan: Outcome, path: str | os.PathLike[str], overwrite: bool, words: Language = ENGLISH) -> None:
     target = check_target(path, (".xlsx",), overwrite, plan.land.survey.inputs)
-    figures = [("units", "areas in m², distances in m")]
-    for name, value in plan.summary.items():
-        figures += [(name, item) for item in (value if isinstance(value, list) else [value])]
-    summary = pd.DataFrame(figures, columns=["figure", "value"])
-    sheets = {"farmers": plan.farmers.drop(columns="colour"), "exchanges": plan.exchanges, "summary": summary}
+    sheets = _sheets(plan, words)
+    if words.translates:  # in English the names are the plan file's, which programs rely on
+        sheets = with_headings(sheets, plan.land, words)
 
     def build(file: Path) -> None:
         book = Workbook(write_only=True)
         for name, table in sheets.items():
-            sheet = book.create_sheet(name)
+            sheet = book.create_sheet(NOT_IN_TITLES.sub(" ", name)[:31])
             sheet.freeze_panes = "B2"
             for k, column in enumerate(table, 1):
                 longest = max(len(value) for value in (column, *table[column][:500]) if isinstance(value, str))
@@ -37,6 +40,23 @@ def write_workbook(plan: Outcome, path: str | os.PathLike[str], overwrite: bool)
         book.save(file)
 
     save(target, build, overwrite)
+
+
+def _sheets(plan: Outcome, words: Language) -> dict[str, pd.DataFrame]:
+    figures = [("units", words.gettext("areas in m², distances in m"))]
+    for name, value in (plan.summary | {"broken": plan.broken(words)}).items():
+        figures += [(name, item) for item in (value if isinstance(value, list) else [value])]
+    circles = [
+        (number, len(circle.farmers), len(circle.lots), circle.area, circle.blocks_before, circle.blocks)
+        for number, circle in enumerate(plan.circles, 1)
+    ]
+    sheets = {
+        "farmers": plan.farmers_in(words).drop(columns="colour"),
+        "exchanges": plan.exchanges,
+        "summary": pd.DataFrame(figures, columns=["figure", "value"]),
+        "circles": pd.DataFrame(circles, columns=["circle", "farmers", "lots", "area", "blocks_before", "blocks"]),
+    }
+    return sheets | ({"wishes": wishes} if len(wishes := plan.wishes(words)) else {})
 
 
 def _cell(sheet: Any, value: Any, font: Font | None = None) -> Any:

@@ -1,0 +1,81 @@
+"""The names of a workbook's sheets, columns and figures, as a reader of another language sees them."""
+
+import pandas as pd
+
+from ..land.land import Land
+from ..languages import Language
+from ..plan.tables import balance_labels
+from ..plan.wording import balance_name
+
+
+def with_headings(sheets: dict[str, pd.DataFrame], land: Land, words: Language) -> dict[str, pd.DataFrame]:
+    names, today = _names(words), words.gettext("Today")
+    balances = {label: balance_name(land, k, words) for k, label in enumerate(balance_labels(land))}
+    states = {"before": today, "today": today, "after": words.gettext("Plan")}
+    states |= {"min": words.gettext("Minimum"), "max": words.gettext("Maximum")}
+
+    def heading(name: str, known: dict[str, str]) -> str:
+        stem, _, state = name.rpartition("_")
+        if name not in known and state in states and stem in known:
+            return f"{known[stem]} ({states[state]})"
+        return known.get(name, name)
+
+    figures = sheets["summary"]["figure"].map(lambda name: heading(name, names))
+    return {
+        names[sheet]: table.rename(columns=lambda name: heading(name, names | balances))
+        for sheet, table in (sheets | {"summary": sheets["summary"].assign(figure=figures)}).items()
+    }
+
+
+def _names(words: Language) -> dict[str, str]:
+    return {
+        "aim": words.gettext("Aim"),
+        "area": words.gettext("area"),
+        "blocks": words.gettext("Blocks"),
+        "blocks_lower_bound": words.gettext("Lower bound on blocks"),
+        "blocks_without_access": words.gettext("Blocks without road access"),
+        "border": words.gettext("Border between farmers"),
+        "broken": words.gettext("Broken limits"),
+        "burden": words.gettext("Burden"),
+        "circle": words.gettext("Circle"),
+        "circles": words.gettext("Circles of exchange"),
+        "cost": words.gettext("Sum of squared distances"),
+        "distance": words.gettext("Mean distance"),
+        "edited": words.gettext("Edited after the search"),
+        "exchanges": words.gettext("Exchanges"),
+        "farmers": words.gettext("Farmers"),
+        "farmers_in_one_block": words.gettext("Farmers in one block"),
+        "farmers_taking_part": words.gettext("Farmers who take part"),
+        "farmers_uprooted": words.gettext("Farmers who keep none of their land"),
+        "figure": words.gettext("Figure"),
+        "from_owner": words.gettext("Today's owner"),
+        "gap": words.gettext("Optimality gap"),
+        "land_kept_percent": words.gettext("Land kept") + ", %",
+        "lot_id": words.gettext("Lot"),
+        "lots": words.gettext("Lots"),
+        "lots_changed": words.gettext("Lots that change hands"),
+        "lots_not_reached": words.gettext("Lots that no road leads to"),
+        "met": words.gettext("met"),
+        "method": words.gettext("Method"),
+        "notices": words.gettext("Notice"),
+        "owner": words.gettext("Farmer"),
+        "payment": words.gettext("Payment"),
+        "rmsstd": "RMSSTD",
+        "road_distance": words.gettext("mean distance by road"),
+        "seconds": words.gettext("Seconds"),
+        "seed": words.gettext("Random seed"),
+        "shift": words.gettext("Holding moves by"),
+        "stopped": words.gettext("Search was stopped"),
+        "summary": words.gettext("Figures"),
+        "timed_out": words.gettext("Search reached its time limit"),
+        "to_owner": words.gettext("New owner"),
+        "units": words.gettext("Units"),
+        "valid": words.gettext("Keeps every limit"),
+        "value": words.gettext("Value"),
+        "why_not": words.gettext("Reason"),
+        "why_not_one_block": words.gettext("Why not one block?"),
+        "wish": words.gettext("Wish"),
+        "wishes": words.gettext("Wishes"),
+        "wishes_met_percent": words.gettext("Wishes met") + ", %",
+        "worth": words.gettext("worth"),
+    }
