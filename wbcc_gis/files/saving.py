@@ -40,7 +40,7 @@ def check_target(
     except InputError:
         raise
     except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be written ({_reason(error)}). Choose another folder or name.") from None
+        raise InputError(f"{path} cannot be written ({reason(error)}). Choose another folder or name.") from None
     return target
 
 
@@ -54,7 +54,7 @@ def save(target: Path, build: Build, overwrite: bool, place: Callable[[Path, Pat
             raise
         except Exception as error:  # GDAL, SQLite and Python each report a full disk in their own way
             raise InputError(
-                f"{target.name} could not be written ({_reason(error)}). Nothing was replaced. Check that there is "
+                f"{target.name} could not be written ({reason(error)}). Nothing was replaced. Check that there is "
                 f"free space in {Path(folder).parent}."
             ) from error
         try:
@@ -63,13 +63,13 @@ def save(target: Path, build: Build, overwrite: bool, place: Callable[[Path, Pat
             (place or _replace)(built, target)
         except (OSError, sqlite3.Error) as error:
             raise InputError(
-                f"{target} could not be replaced ({_reason(error)}), and is as it was. The new file is kept as "
+                f"{target} could not be replaced ({reason(error)}), and is as it was. The new file is kept as "
                 f"{_rescue(built, target)}",
                 partly_done=True,
             ) from None
 
 
-def _reason(error: Exception) -> str:
+def reason(error: Exception) -> str:
     return str(getattr(error, "strerror", None) or error).strip().rstrip(".")[-200:]
 
 
@@ -88,13 +88,13 @@ def _replace(built: Path, target: Path) -> None:
             with suppress(OSError):  # not every drive has permissions
                 shutil.copymode(target, part)
         if built.suffix == ".gpkg":
-            _settle(target)
+            settle(target)
         part.replace(target)
     finally:
         part.unlink(missing_ok=True)
 
 
-def _settle(target: Path) -> None:
+def settle(target: Path) -> None:
     """SQLite would replay an old `-wal` file into the new plan. Fold it into the old file first, and remove it."""
     sides = [target.with_name(target.name + suffix) for suffix in SQLITE_SIDE_FILES]
     if target.exists():
