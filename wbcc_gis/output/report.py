@@ -3,6 +3,7 @@
 import os
 from typing import Any
 
+from .. import __version__
 from ..files.saving import check_target, save
 from ..languages import ENGLISH, Language
 from ..plan.measures import fragmentation
@@ -37,7 +38,8 @@ def write_report(plan: Outcome, path: str | os.PathLike[str], overwrite: bool, w
         farmers=statements(plan, sheet, words),
         lot_letters=LOT_LETTERS,
         settings=flags_and_values(run.settings),
-        command=command(run.settings),
+        command=command(run.settings, bool(run.alternative)),
+        other_version=run.version != __version__,
     )
     save(target, lambda file: file.write_text(page, "utf-8", "replace"), overwrite)
 
