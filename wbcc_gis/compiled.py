@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -72,6 +73,11 @@ def compiled_inner(function: Function) -> Function:
 def compiled_inline(function: Function) -> Function:
     """Likewise, but short or hot."""
     return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+
+
+def compiled_too(function: Function) -> Function:
+    """For a few lines of arithmetic that Python runs as they are, and compiled code may call as well."""
+    return register_jitable(function)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from tests.solver.problems import random_problem
 from wbcc_gis.solver import Problem, solve
 from wbcc_gis.solver.result import check
 from wbcc_gis.solver.search import search
-from wbcc_gis.solver.search.draft import Ground
+from wbcc_gis.solver.search.ground import Ground
 from wbcc_gis.solver.search.starts import on_islands
 from wbcc_gis.solver.watch import Watch
 
@@ -45,7 +45,7 @@ def test_an_error_in_the_callback_reaches_the_caller():
 @pytest.mark.parametrize("seed", range(6))
 def test_handing_back_costs_under_one_percent_and_leaves_no_free_lot(seed):
     problem = random_problem(seed, 120, 5)
-    tight = Watch()  # it ends with the figures of the best plan before handing back
+    tight = Watch(lambda state: None)  # it ends with the figures of the best plan before handing back
     handed = check(problem, search(problem, 0, 0, 0.1, 2, tight))
     assert handed.valid
     assert handed.blocks.sum() <= tight.blocks

@@ -56,8 +56,9 @@ def border(problem: Problem, labels: np.ndarray) -> float:
     return float(links.data[labels[links.row] != labels[links.col]].sum() / 2)
 
 
-def middles(problem: Problem, labels: np.ndarray) -> np.ndarray:
+def middles(problem: Problem, labels: np.ndarray | None) -> np.ndarray:
     """Weighted by area; NaN for a farmer with no land."""
+    assert labels is not None
     area = areas(problem, labels)
     moments = graphs.totals(labels, problem.points * problem.sizes[:, None], problem.n)
     return moments / np.where(area > 0, area, np.nan)[:, None]

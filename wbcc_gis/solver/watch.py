@@ -3,13 +3,16 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..compiled import on_compile
+from .problem import Problem
+from .result import sites_and_costs
 
 COMPILING = "Compiling (first run only, up to 30 s)"
+HURRY_FROM = 0.25  # of the time limit
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,7 @@ class Progress:
     blocks: int | None  # in the best valid plan so far
     cost: float | None
     seconds: float
+    labels: np.ndarray | None = field(default=None, repr=False, compare=False)  # of that plan, for the plugin's drafts
 
 
 Callback = Callable[[Progress], object]
@@ -34,6 +38,8 @@ class Watch:
         self.stage, self.fraction = "", 0.0
         self.blocks: int | None = None
         self.cost: float | None = None
+        self.labels: np.ndarray | None = None
+        self.unscored: Problem | None = None
         self.began = self.told = time.monotonic()
 
     @contextmanager
@@ -56,18 +62,39 @@ class Watch:
     def compiling(self) -> None:
         self.begin(COMPILING)
 
+    def found(self, problem: Problem, labels: np.ndarray) -> None:
+        """A better valid plan. It is scored only if someone is told of it."""
+        self.labels, self.unscored = labels, problem
+
+    def hurried(self, age: float) -> float:
+        """A search that the time limit would cut short goes through its stages sooner, so that it ends valid."""
+        if self.time_limit and (used := self.seconds / self.time_limit) > max(age, HURRY_FROM):
+            self.timed_out = True
+            return used
+        return age
+
     def over(self) -> bool:
         """Whether to stop now. Call it often, from the caller's thread."""
         if time.monotonic() - self.told > 0.1:
             self._tell()
-        if self.time_limit is not None and self.seconds >= self.time_limit:
-            self.timed_out = True
-        self.halt[0] = self.stopped or self.timed_out
+        late = self.time_limit is not None and self.seconds >= self.time_limit
+        self.timed_out |= late
+        self.halt[0] = self.stopped or late
         return bool(self.halt[0])
 
     def _tell(self) -> None:
         self.told = time.monotonic()
         if self.progress:
+            if (p := self.unscored) and self.labels is not None:
+                self.blocks, self.unscored = int(p.blocks(self.labels).sum()), None
+                self.cost = float(sites_and_costs(p, self.labels, p.stretched(p.points))[1].sum())
             fraction = max(self.fraction, self.seconds / self.time_limit if self.time_limit and self.blocks else 0)
-            answer = self.progress(Progress(self.stage, min(1.0, fraction), self.blocks, self.cost, self.seconds))
-            self.stopped |= answer is True or answer is np.True_
+            answer = self.progress(
+                Progress(self.stage, min(1.0, fraction), self.blocks, self.cost, self.seconds, self.labels)
+            )
+            self.hears(answer)
+
+    def hears(self, answer: object) -> bool:
+        """Whether a callback has asked to stop, with this answer or an earlier one."""
+        self.stopped |= answer is True or answer is np.True_
+        return self.stopped

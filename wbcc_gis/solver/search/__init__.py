@@ -1,5 +1,6 @@
-"""The default method: a search that ranks plans by limits kept, blocks, cost, and land left with its owner."""
+"""The default method: a search for the best valid plan by the problem's aim."""
 
+from dataclasses import replace
 from random import Random
 
 import numpy as np
@@ -7,15 +8,18 @@ import numpy as np
 from ...compiled import alongside
 from ..problem import Problem
 from ..watch import Watch
-from .attempts import Aim, Attempt
+from .attempts import Attempt
 from .carve import carve
 from .crew import Crew
-from .draft import Draft, Ground
+from .draft import Draft
+from .ground import Ground
 from .hand_back import HandBack
 from .race import Race
+from .scores import Ranking
 from .starts import starts
+from .tuning import COURSES, SCRAPS
 
-ALLOWANCE = 0.0095  # of the cost: what leaving land with its owner may add
+ALLOWANCE = 0.0095  # of the paper's cost: what leaving land with its owner may add
 
 
 def search(
@@ -27,35 +31,47 @@ def search(
     if problem.today is not None and watch.stopped:
         return problem.today
     with watch.paused():
-        _compile()
+        warm_up()
     watch.begin("Searching")
-    ground, rng = Ground(problem), Random(seed)
+    ground, rng, scheme = Ground(problem), Random(seed), problem.scheme
+    if len(ground.movers) < 2:
+        return ground.lawful(np.maximum(problem.keeper, 0) if problem.today is None else problem.today)
     with Crew(threads, watch) as crew:
-        race = Race(ground, crew, rng, bound, effort)
-        race.run(starts(ground, crew, rng))
-        excess, blocks, cost = race.rank
-        if problem.today is None or excess > 0:
+        if ground.paper and scheme.max_total_exchange is not None:
+            # Only the burden can weigh blocks against land exchanged, so it finds the blocks first.
+            effort, lean = effort / 2, Ground(problem.under(replace(scheme, aim="fewest")))
+            first = Race(lean, crew, rng, bound, COURSES["fewest"], effort)
+            first.run(starts(lean, crew, rng))
+            drafts = [Draft(ground, first.labels)]
+        else:
+            drafts = starts(ground, crew, rng)
+        race = Race(ground, crew, rng, bound, COURSES[scheme.aim], effort)
+        race.run(drafts)
+        if not ground.paper or problem.today is None or race.rank[0] > 0:
             return race.labels
         watch.begin("Handing lots back")
-        most_cost = cost * (1 + allowance + 1e-12)
-        known = [
-            Draft(ground, ground.lawful(labels)) for labels in (problem.today, problem.start) if labels is not None
-        ]
-        as_good = (draft for draft in known if draft.rank <= (0, blocks, most_cost))
-        draft = next(as_good, None) or Draft(ground, race.labels)
-        if (draft.labels == problem.today).all():
-            return problem.today
-        return HandBack(draft, most_cost, crew).run(rng, min(race.budget, crew.work) / 12)
+        return _handed_back(race, allowance)
 
 
-def _compile() -> None:
+def _handed_back(race: Race, allowance: float) -> np.ndarray:
+    ground, problem, (_, blocks, cost) = race.ground, race.ground.problem, race.rank
+    most_cost = cost * (1 + allowance + 1e-12)
+    known = [Draft(ground, ground.lawful(labels)) for labels in (problem.today, problem.start) if labels is not None]
+    as_good = (draft for draft in known if draft.rank(race.steering.aim) <= (0, blocks, most_cost))
+    draft = next(as_good, None) or Draft(ground, race.labels)
+    if (draft.labels == problem.today).all():
+        return draft.labels
+    return HandBack(draft, most_cost, race.crew).run(race.rng, min(race.budget, race.work) / 12)
+
+
+def warm_up() -> None:
     """Run everything once on two lots, so that the clock does not count the compiler."""
     with alongside(_carve_two_lots):
-        Attempt(Draft(_two_lots(), np.arange(2)), [0, 1], Aim.SCRAPS, 0).run(np.ones(1, np.bool_))
+        Attempt(Draft(_two_lots(), np.arange(2)), [0, 1], SCRAPS, Ranking(True), 0).run(np.ones(1, np.bool_))
 
 
 def _carve_two_lots() -> None:
-    carve(_two_lots().tables, 1, np.zeros(1, np.uint64), np.ones(1, np.bool_))
+    carve(_two_lots().tables, 1, 0.3, np.zeros(1, np.uint64), np.ones(1, np.bool_))
 
 
 def _two_lots() -> Ground:

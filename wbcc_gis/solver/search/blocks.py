@@ -1,10 +1,10 @@
-"""What a move does to the number of blocks, found by looking no further than needed."""
+"""What a move does to the blocks and their access to roads, found by looking no further than needed."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled import compiled_inline
+from ...compiled import compiled_inline, compiled_inner
 from .tables import Tables
 
 
@@ -104,13 +104,27 @@ def add_block(t: Tables, labels: np.ndarray, moving: np.ndarray, at: int, giver:
     return end
 
 
-@compiled_inline
-def hope(t: Tables, labels: np.ndarray, names: np.ndarray, lot: int, giver: int, taker: int, blocks: int) -> int:
-    """A guess at the change in blocks that errs low, from a lot's neighbours and the names of the taker's blocks."""
-    alone, met, name = 1, 0, -1
-    for e in range(t.indptr[lot], t.indptr[lot + 1]):
-        other = np.uint32(t.indices[np.uint32(e)])
-        alone &= labels[other] != giver
-        if labels[other] == taker and (met == 0 or names[other] != name):
-            met, name = met + 1, names[other]
-    return 1 - min(met, blocks) - alone
+@compiled_inner
+def cut_off_near(t: Tables, labels: np.ndarray, walk: Walk, lots: np.ndarray, farmer: int) -> tuple[int, float]:
+    """The number and area of the farmer's blocks with no road, among those that hold or touch these lots."""
+    began, blocks, area = walk.counts[0], 0, 0.0
+    for lot in lots:
+        for e in range(t.indptr[lot], t.indptr[lot + 1] + 1):
+            first = t.indices[e] if e < t.indptr[lot + 1] else lot
+            if labels[first] != farmer or walk.seen[first] > began:
+                continue
+            walk.counts[0] += 1
+            now, at, end, size, reached = walk.counts[0], 0, 1, 0.0, False
+            walk.seen[first], walk.queue[0] = now, first
+            while at < end and not reached:
+                here = walk.queue[at]
+                at, size, reached = at + 1, size + t.lots[here].size, t.lots[here].fronts_road
+                for other in t.indices[t.indptr[here] : t.indptr[here + 1]]:
+                    if labels[other] == farmer and walk.seen[other] != now:
+                        reached |= walk.seen[other] > began  # an earlier walk left this block early, at a road
+                        walk.seen[other], walk.queue[end] = now, other
+                        end += 1
+            walk.counts[2] += at
+            if not reached:
+                blocks, area = blocks + 1, area + size
+    return blocks, area

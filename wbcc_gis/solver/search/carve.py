@@ -8,14 +8,15 @@ balanced; annealing does the rest.
 import numpy as np
 
 from ...compiled import compiled, compiled_inline, compiled_inner
-from .tables import COUNT, FIRST_AXIS, SQUARE, Tables, below, links_among, number_blocks, random
+from .tables import MASS, SQUARE, Tables, axes, below, links_among, number_blocks, random, weights
+from .terms import NO_MASS
 
 SNUG = 0.8  # of the tolerance: a part filled more tightly is hard to divide among several farmers
 MANY_PARTS = 64  # beyond this, halve the land before looking for parts to fill
 
 
 @compiled
-def carve(t: Tables, tries: int, dice: np.ndarray, halt: np.ndarray) -> np.ndarray:
+def carve(t: Tables, tries: int, fuss: float, dice: np.ndarray, halt: np.ndarray) -> np.ndarray:
     """Labels for all lots. Each cut is the best of `tries`."""
     labels, place = np.zeros(len(t.rows), np.int32), np.zeros(len(t.rows), np.int32)
     all_lots, all_farmers = np.zeros(len(t.rows), np.int64), np.zeros(len(t.lower), np.int64)
@@ -24,7 +25,7 @@ def carve(t: Tables, tries: int, dice: np.ndarray, halt: np.ndarray) -> np.ndarr
     taking_part = 0
     for farmer in range(len(all_farmers)):
         all_farmers[taking_part] = farmer
-        taking_part += t.max_blocks[farmer] > 0
+        taking_part += t.farmers[farmer].max_blocks > 0
     waiting = [(0, len(all_lots), 0, max(1, taking_part))]
     while waiting:
         lots_from, lots_to, farmers_from, farmers_to = waiting.pop()
@@ -33,8 +34,8 @@ def carve(t: Tables, tries: int, dice: np.ndarray, halt: np.ndarray) -> np.ndarr
             for lot in lots:
                 labels[lot] = farmers[0]
             continue
-        indptr, indices = links_among(t.indptr, t.indices, lots, place)
-        lot_side, farmer_side = _halve(t, lots, farmers, indptr, indices, tries, dice)
+        indptr, indices, _ = links_among(t, lots, place)
+        lot_side, farmer_side = _halve(t, lots, farmers, indptr, indices, tries, fuss, dice)
         lots_at, farmers_at = lots_from + _gather(lots, lot_side), farmers_from + _gather(farmers, farmer_side)
         waiting.append((lots_from, lots_at, farmers_from, farmers_at))
         waiting.append((lots_at, lots_to, farmers_at, farmers_to))
@@ -60,15 +61,15 @@ def _halve(
     indptr: np.ndarray,
     indices: np.ndarray,
     tries: int,
+    fuss: float,
     dice: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Mark the lots and the farmers of one side."""
-    m, n, d, width = len(lots), len(farmers), t.homes.shape[1], t.rows.shape[1]
-    weight = FIRST_AXIS + d
+    m, n, width, weight = len(lots), len(farmers), t.rows.shape[1], t.first_weight
     lot_side, farmer_side, chosen = np.zeros(m, np.int32), np.zeros(n, np.int32), np.zeros(n, np.int32)
     part, order, joined = np.zeros(m, np.int32), np.zeros(m, np.int32), np.zeros(m, np.int32)
     heap, ranking = np.zeros(max(m, n), np.int32), np.zeros(n, np.int32)
-    keys, needs = np.zeros(max(m, n)), np.zeros((4, t.lower.shape[1] - 1))
+    keys, needs = np.zeros(max(m, n)), np.zeros((4, width))
     parts = number_blocks(indptr, indices, lot_side, part, order)  # no lot has a side yet
     part_sums, sums, sides = np.zeros((parts + 1, width)), np.zeros((m, width)), np.zeros((m, width))
     whole, main = part_sums[parts], 0
@@ -78,7 +79,7 @@ def _halve(
             whole[c] += t.rows[lots[k], c]
     smallest, tied = np.inf, False
     for farmer in farmers:
-        smallest, tied = min(smallest, t.lower[farmer, 0]), tied or t.tied[farmer]
+        smallest, tied = min(smallest, t.lower[farmer, weight]), tied or t.farmers[farmer].tied
     large = 0
     for p in range(parts):
         main = p if part_sums[p, weight] > part_sums[main, weight] else main
@@ -101,32 +102,32 @@ def _halve(
                         lot_side[k] = part[k] == p
                     return lot_side, chosen
 
-    least, heading = np.inf, np.zeros(d)
+    least, heading = np.inf, np.zeros(width)
     for _ in range(tries):
-        for c in range(d):
+        for c in axes(t):
             heading[c] = random(dice) + random(dice) - 1
         for k in range(m):
             keys[k] = 0.0
-            for c in range(d):
-                keys[k] += heading[c] * t.rows[lots[k], FIRST_AXIS + c]
+            for c in axes(t):
+                keys[k] += heading[c] * t.rows[lots[k], c] / t.rows[lots[k], MASS]
         _flood(indptr, indices, keys, part, main, heap, joined, order)
         _sides(t, lots, indptr, indices, part, main, order, m, joined, sums, sides)
         by = random(dice)
         for k in range(n):
-            keys[k] = random(dice) if by < 0.3 else t.upper[farmers[k], 0] * (1 if by < 0.65 else -1)
+            keys[k] = random(dice) if by < 0.3 else t.upper[farmers[k], t.first_weight] * (1 if by < 0.65 else -1)
             if tied or by < 0.15:
                 keys[k] = 0.0
-                for c in range(d):
+                for c in axes(t):
                     keys[k] -= heading[c] * t.homes[farmers[k], c]
         _sort(keys, heap, ranking)
         _choose(t, farmers, ranking, 0.25 + 0.5 * random(dice), chosen, needs)
         size, misfit = 1, np.inf
         for k in range(1, m):
-            trial = _misfit(sides[k - 1], whole, needs, weight)
+            trial = _misfit(t, sides[k - 1], whole, needs)
             if trial < misfit:
                 size, misfit = k, trial
         misfit = _refit(t, farmers, ranking, sides[size - 1], whole, chosen, needs, dice)
-        cost = _likely_cost(t, farmers, chosen, sides[size - 1], whole) * (1 + 0.3 * np.log(max(1.0, misfit / 0.6)))
+        cost = _likely_cost(t, farmers, chosen, sides[size - 1], whole) * (1 + fuss * np.log(max(1.0, misfit / 0.6)))
         if cost < least or least == np.inf:
             least, largest = cost, _sides(t, lots, indptr, indices, part, main, order, size, joined, sums, sides)
             for k in range(m):
@@ -226,7 +227,7 @@ def _sides(
     That is the main part's largest dry piece, whose root is returned, and the other parts that are wholly dry. Smaller
     dry pieces go with the wet side, so both sides are connected.
     """
-    m, width, weight, largest = len(lots), sums.shape[1], FIRST_AXIS + t.homes.shape[1], -1
+    m, width, weight, largest = len(lots), sums.shape[1], t.first_weight, -1
     for lot in range(m):
         joined[lot] = -1
     for k in range(count):
@@ -252,8 +253,8 @@ def _sides(
 @compiled_inline
 def _remoteness(t: Tables, farmer: int, side: np.ndarray) -> float:
     square = 0.0
-    for c in range(t.homes.shape[1]):
-        square += (t.homes[farmer, c] - side[FIRST_AXIS + c] / max(1.0, side[COUNT])) ** 2
+    for c in axes(t):
+        square += (t.homes[farmer, c] - side[c] / max(NO_MASS, side[MASS])) ** 2
     return square
 
 
@@ -262,7 +263,7 @@ def _flip(t: Tables, farmers: np.ndarray, k: int, chosen: np.ndarray, needs: np.
     """Move a farmer to the other side. `needs` has the lower and upper totals of the chosen, then of everyone."""
     sign = 1 - 2 * chosen[k]
     chosen[k] += sign
-    for c in range(needs.shape[1]):
+    for c in weights(t):
         needs[0, c] += sign * t.lower[farmers[k], c]
         needs[1, c] += sign * t.upper[farmers[k], c]
     return sign
@@ -273,26 +274,27 @@ def _choose(
     t: Tables, farmers: np.ndarray, ranking: np.ndarray, share: float, chosen: np.ndarray, needs: np.ndarray
 ) -> None:
     """Choose farmers from the top of the ranking until they need about this share of the land."""
-    for c in range(needs.shape[1]):
+    for c in weights(t):
         needs[0, c] = needs[1, c] = needs[2, c] = needs[3, c] = 0.0
         for k in range(len(farmers)):
             chosen[k] = 0
             needs[2, c] += t.lower[farmers[k], c]
             needs[3, c] += t.upper[farmers[k], c]
+    weight = t.first_weight
     for at in range(len(farmers) - 1):
-        if at and needs[1, 0] + t.upper[farmers[ranking[at]], 0] / 2 > share * needs[3, 0]:
+        if at and needs[1, weight] + t.upper[farmers[ranking[at]], weight] / 2 > share * needs[3, weight]:
             break
         _flip(t, farmers, ranking[at], chosen, needs)
 
 
 @compiled_inline
-def _misfit(side: np.ndarray, whole: np.ndarray, needs: np.ndarray, weight: int) -> float:
+def _misfit(t: Tables, side: np.ndarray, whole: np.ndarray, needs: np.ndarray) -> float:
     """How much of its tolerance the worse side uses: 0 in the middle of its interval, 1 at an end."""
     worst = 0.0
-    for c in range(needs.shape[1]):
-        low, high, held, least = needs[0, c], needs[1, c], side[weight + c], 1e-6 * whole[weight + c] + 1e-300
+    for c in weights(t):
+        low, high, held, least = needs[0, c], needs[1, c], side[c], 1e-6 * whole[c] + 1e-300
         worst = max(worst, abs(2 * held - low - high) / (high - low + least))
-        low, high, held = needs[2, c] - low, needs[3, c] - high, whole[weight + c] - held
+        low, high, held = needs[2, c] - low, needs[3, c] - high, whole[c] - held
         worst = max(worst, abs(2 * held - low - high) / (high - low + least))
     return worst
 
@@ -309,10 +311,10 @@ def _refit(
     dice: np.ndarray,
 ) -> float:
     """Trade farmers between the sides until the totals fit, first those near the split in the ranking."""
-    n, weight, count = len(farmers), FIRST_AXIS + t.homes.shape[1], 0
+    n, count = len(farmers), 0
     for k in range(n):
         count += chosen[k]
-    misfit, split, steps = _misfit(side, whole, needs, weight), count, min(4 * n * n, 400 + 4 * n)
+    misfit, split, steps = _misfit(t, side, whole, needs), count, min(4 * n * n, 400 + 4 * n)
     for step in range(steps):
         if misfit < 0.1 or (misfit < 0.4 and step > steps // 4):
             break
@@ -321,7 +323,7 @@ def _refit(
         one, other = ranking[first + below(dice, last - first)], ranking[first + below(dice, last - first)]
         both = one != other and step % 3 > 0
         after = count + _flip(t, farmers, one, chosen, needs) + (_flip(t, farmers, other, chosen, needs) if both else 0)
-        trial = _misfit(side, whole, needs, weight)
+        trial = _misfit(t, side, whole, needs)
         if 0 < after < n and trial < misfit:
             misfit, count = trial, after
         else:
@@ -336,19 +338,21 @@ def _likely_cost(t: Tables, farmers: np.ndarray, chosen: np.ndarray, side: np.nd
     """A holding's cost grows with the square of its share, so small farmers are best placed among small lots."""
     cost = 0.0
     for here in range(2):
-        count = side[COUNT] if here else whole[COUNT] - side[COUNT]
+        count = side[MASS] if here else whole[MASS] - side[MASS]
         spread = side[SQUARE] if here else whole[SQUARE] - side[SQUARE]
         total = squares = pull = heads = 0.0
         for k in range(len(farmers)):
             if chosen[k] == here:
-                size = t.upper[farmers[k], 0]
+                size = t.upper[farmers[k], t.first_weight]
                 total, squares, heads = total + size, squares + size * size, heads + 1
-        for c in range(t.homes.shape[1]):
-            mean = (side[FIRST_AXIS + c] if here else whole[FIRST_AXIS + c] - side[FIRST_AXIS + c]) / max(1.0, count)
+        for c in axes(t):
+            mean = (side[c] if here else whole[c] - side[c]) / max(NO_MASS, count)
             spread -= count * mean * mean
             for k in range(len(farmers)):
-                if chosen[k] == here and t.tied[farmers[k]]:
-                    pull += t.upper[farmers[k], 0] * (t.homes[farmers[k], c] - mean) ** 2
+                if chosen[k] == here and t.farmers[farmers[k]].tied:
+                    pull += t.upper[farmers[k], t.first_weight] * (t.homes[farmers[k], c] - mean) ** 2
         total = max(total, 1e-100)
-        cost += (max(0.0, spread) * squares / total**2 + count * pull / total) * (10.0 if heads > count else 1.0)
+        cost += (max(0.0, spread) * squares / total**2 + count * pull / total) * (
+            10.0 if t.rules.paper and heads > count else 1.0
+        )
     return cost

@@ -4,9 +4,10 @@ from random import Random
 
 import numpy as np
 
-from .attempts import Aim, Attempt
+from .attempts import Attempt
 from .draft import Draft
-from .tables import EXCESS
+from .scores import Ranking
+from .tuning import Task
 
 MOST_LOTS = 1500  # a group takes no further farmer beyond this
 
@@ -16,48 +17,57 @@ def round_size(draft: Draft, drafts: int = 1) -> int:
     return max(16 // drafts, min(256, len(draft.held) // 12))
 
 
-def choose(draft: Draft, count: int, mending: float, rng: Random) -> list[Attempt]:
-    """Attempts on groups that overlap as little as is easy. `mending` is the share to aim at spare blocks."""
-    movers = draft.ground.movers
-    outside = draft.scores[movers, EXCESS] > 0
-    troubled = movers[outside if outside.any() else draft.spare_blocks[movers] > 0]
-    hope = np.cumsum(1 / (1 + draft.failures[troubled] / 20))
-    # Mending gets less of the time once it keeps failing, or when few of many farmers need it.
-    share = 0.9 if outside.any() else mending * min(1.0, 0.6 + hope[-1] / count) if len(hope) else 0.0
+def choose(draft: Draft, tasks: list[Task], by: Ranking, rng: Random) -> list[Attempt]:
+    """An attempt for each task, on groups that overlap as little as is easy."""
+    troubled, hope = draft.troubled()
     busy: set[int] = set()
     attempts = []
-    for _ in range(count):
-        aim = Aim.COST if rng.random() >= share else Aim.SCRAPS if rng.random() < 0.35 else Aim.MEND
+    for task in tasks:
         for _ in range(4):
-            first = int(rng.choice(movers) if aim is Aim.COST else troubled[hope.searchsorted(rng.random() * hope[-1])])
+            aimed = task.mending and len(troubled)
+            first = int(
+                troubled[hope.searchsorted(rng.random() * hope[-1])] if aimed else rng.choice(draft.ground.movers)
+            )
             if first not in busy:
                 break
-        farmers = _scraps(draft, first, troubled, rng) if aim is Aim.SCRAPS else _knot(draft, first, busy, aim, rng)
+        scraps = task.scraps and len(troubled)
+        farmers = _scraps(draft, first, troubled, rng) if scraps else _knot(draft, first, busy, task, rng)
         busy.update(farmers)
-        attempts.append(Attempt(draft, farmers, aim, rng.getrandbits(63)))
+        attempts.append(Attempt(draft, farmers, task, by, rng.getrandbits(63)))
     return attempts
 
 
-def _knot(draft: Draft, first: int, busy: set[int], aim: Aim, rng: Random) -> list[int]:
+def _knot(draft: Draft, first: int, busy: set[int], task: Task, rng: Random) -> list[int]:
     """Neighbours, and often a second knot of them elsewhere, so that farmers can change places."""
     ground, farmers, lots = draft.ground, [first], len(draft.held[first])
-    wanted = rng.choice((2, 3, 3, 4, 4, 5, 5, 6, 7, 8)) + (rng.randrange(4) if aim is Aim.MEND else 0)
-    leap_at = rng.randrange(1, wanted) if rng.random() < (0.6 if aim is Aim.MEND else 0.4) else 0
+    wanted = rng.choice(task.farmers)
+    leap_at = rng.randrange(1, wanted) if rng.random() < task.leap else 0
     for turn in range(6 * wanted):
-        rim = draft.rim(rng.choice(farmers[leap_at:] or farmers))
-        if len(farmers) != leap_at and len(rim):
+        member = rng.choice(farmers[leap_at:] or farmers)
+        rim, leaping = draft.rim(member), len(farmers) == leap_at
+        if rng.random() < (task.claims_afar if leaping else task.claims):
+            other = _claimant(draft, member, rng)
+        elif not leaping and len(rim):
             other = int(draft.labels[rng.choice(rim)])
         elif rng.random() < 0.5:
             other = _of_size(draft, ground.sizes[rng.choice(farmers)], 4, rng)
         else:
             other = int(rng.choice(ground.movers))
-        if other in farmers or ground.problem.stays[other] or (other in busy and turn < wanted):
+        if other < 0 or other in farmers or ground.idle[other] or (other in busy and turn < wanted):
             continue
         farmers.append(other)
         lots += len(draft.held[other])
         if len(farmers) == wanted or (lots > MOST_LOTS and len(farmers) > 2):
             break
     return farmers
+
+
+def _claimant(draft: Draft, farmer: int, rng: Random) -> int:
+    """One who has a claim to a lot of this farmer's, or holds one that this farmer has a claim to; or −1."""
+    held, claims = draft.held[farmer], draft.ground.claims[farmer]
+    if rng.random() < 0.5:
+        return int(draft.ground.rightful[rng.choice(held)]) if len(held) else -1
+    return int(draft.labels[rng.choice(claims)]) if len(claims) else -1
 
 
 def _scraps(draft: Draft, first: int, troubled: np.ndarray, rng: Random) -> list[int]:
@@ -70,7 +80,7 @@ def _scraps(draft: Draft, first: int, troubled: np.ndarray, rng: Random) -> list
     for farmer in farmers[::-1] * 2:
         if len(rim := draft.rim(farmer)) and len(set(farmers)) < 12 and rng.random() < 0.3:
             farmers.append(int(draft.labels[rng.choice(rim)]))
-    return [farmer for farmer in dict.fromkeys(farmers) if not draft.ground.problem.stays[farmer]]
+    return [farmer for farmer in dict.fromkeys(farmers) if not draft.ground.idle[farmer]]
 
 
 def _of_size(draft: Draft, size: float, reach: int, rng: Random) -> int:

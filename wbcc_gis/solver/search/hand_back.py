@@ -9,11 +9,13 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, min_weight_full_bipartite_matching
 
 from .. import graphs
-from .attempts import Aim, Attempt
+from .attempts import Attempt
 from .crew import Crew, adopt
-from .draft import Draft, Group
+from .draft import Draft
+from .ground import Group
 from .groups import choose, round_size
-from .tables import BLOCKS, COST, EXCESS, KEPT, scores_of
+from .scores import BLOCKS, COST, EXCESS, KEPT, Ranking, scores_of
+from .tuning import KEEP
 
 GRACE = 0.4  # seconds that handing back may take after the time limit or a stop
 ALIKE = 12  # farmers of the next larger and smaller sizes who are offered a holding
@@ -25,7 +27,7 @@ class HandBack:
     def __init__(self, draft: Draft, most_cost: float, crew: Crew) -> None:
         assert draft.ground.problem.today is not None
         self.draft, self.ground, self.today = draft, draft.ground, draft.ground.problem.today
-        self.spare, self.crew = most_cost - draft.rank[2], crew
+        self.spare, self.crew = most_cost - draft.total[COST], crew
         self.deadline = np.inf
 
     def run(self, rng: Random, steps: float) -> np.ndarray:
@@ -64,10 +66,11 @@ class HandBack:
         order = np.argsort(self.ground.sizes, kind="stable")
         offsets = np.clip(np.arange(p.n)[:, None] + np.arange(-ALIKE, ALIKE + 1), 0, p.n - 1)
         alike = sparse.csr_array((np.ones(offsets.size), (order.repeat(2 * ALIKE + 1), order[offsets].ravel())))
+        tied = self.ground.held_in_place | self.ground.idle
         farmer, holding = (own + alike).nonzero()
         held = graphs.totals(labels, p.weights, p.n)[holding]
-        fits = ((t.lower[farmer, :-1] <= held) & (held <= t.upper[farmer, :-1])).all(axis=1)
-        fits &= (self.draft.scores[holding, BLOCKS] <= p.max_blocks[farmer]) & ~t.tied[farmer] & ~t.tied[holding]
+        fits = ((t.lower[farmer, t.first_weight :] <= held) & (held <= t.upper[farmer, t.first_weight :])).all(axis=1)
+        fits &= (self.draft.scores[holding, BLOCKS] <= p.max_blocks[farmer]) & ~tied[farmer] & ~tied[holding]
         farmer, holding = (ends[fits | (farmer == holding)] for ends in (farmer, holding))
         # Whole numbers, since the matching can loop for ever on rounding errors.
         kept = (own[farmer, holding] / (own.max() or 1) * 1e6).round()
@@ -90,20 +93,19 @@ class HandBack:
     def _anneal(self, rng: Random, steps: float) -> None:
         """Tight intervals need several lots to move at once. The cheapest land goes first, as the reward rises."""
         p, crew, first = self.ground.problem, self.crew, self.crew.work
-        fair = self.draft.rank[2] / (p.sizes.sum() or 1)  # as if a share of the land were worth that share of the cost
+        fair = self.draft.total[COST] / p.m  # as if a share of the land were worth that share of the cost
 
         def good(attempt: Attempt) -> bool:
-            if not self._affordable(attempt.change) or attempt.change[COST] > attempt.reward * attempt.change[KEPT]:
+            if not self._affordable(attempt.change) or attempt.gain[2] > 0:
                 return False
             self.spare -= attempt.change[COST]
             return True
 
         while crew.work < first + steps and fair and not crew.watch.over():
-            attempts = choose(self.draft, round_size(self.draft), 0.0, rng)
-            for attempt in attempts:
-                attempt.aim, attempt.reward = Aim.KEEP, fair * 0.1 * 40 ** ((crew.work - first) / steps)
+            by = Ranking(True, kept_price=fair * 0.1 * 40 ** ((crew.work - first) / steps))
+            attempts = choose(self.draft, [KEEP] * round_size(self.draft), by, rng)
             crew.run(attempts)
-            adopt(sorted(attempts, key=lambda a: a.change[COST] - a.reward * a.change[KEPT]), good)
+            adopt(sorted(attempts, key=lambda a: a.gain[2]), good)
 
     def _return_lots(self) -> bool:
         """Hand back single lots, alone or for one of the owner's that goes the other way. True if any went."""
@@ -122,7 +124,7 @@ class HandBack:
     def _ways_back(self, group: Group, lot: int) -> Iterator[np.ndarray]:
         t, back = group.tables, np.where(group.lots == lot, 1, group.labels).astype(np.int32)
         yield back
-        for other in np.flatnonzero((group.labels == 1) & (t.owner == 0)):
+        for other in np.flatnonzero((group.labels == 1) & (t.lots["owner"] == group.farmers[0])):
             swapped = back.copy()
             swapped[other] = 0
             yield swapped

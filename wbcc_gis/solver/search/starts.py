@@ -4,14 +4,20 @@ from functools import partial
 from random import Random
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from .. import graphs
 from ..growth import grow
 from .carve import carve
 from .crew import Crew
-from .draft import Draft, Ground
+from .draft import Draft
+from .ground import Ground
+from .scores import KEPT
+from .tables import FIRST_AXIS
+from .tuning import MANY_LOTS
 
-MANY_LOTS = 5_000  # from here on, luck evens out within one draft, and a race would only split the effort
+TRIES, FUSS = 8, 0.3  # for each cut of a fresh layout
+MOST_CLAIMS = 300  # of a farmer's lots, the largest that are tried as the heart of their land
 MOST_ISLANDS = 200  # the largest that are tried for a farmer
 
 
@@ -25,7 +31,7 @@ def on_islands(ground: Ground, rng: Random) -> dict[int, np.ndarray]:
     free = np.setdiff1d(ground.part[ground.stranded], ground.part[p.fixed])
     islands = free[np.argsort(-weights[free, 0], kind="stable")][:MOST_ISLANDS].tolist()
     for farmer in ground.by_size[:-1][:MOST_ISLANDS].tolist():
-        if ground.tables.tied[farmer] or (weights[islands].sum(axis=0) < p.lower[farmer]).any():
+        if ground.held_in_place[farmer] or (weights[islands].sum(axis=0) < p.lower[farmer]).any():
             continue
         for jitter in np.linspace(0, 3, 12):
             taken: list[int] = []
@@ -40,16 +46,33 @@ def on_islands(ground: Ground, rng: Random) -> dict[int, np.ndarray]:
     return found
 
 
-def carved(ground: Ground, settled: dict[int, np.ndarray], seed: int, halt: np.ndarray) -> np.ndarray:
+def hearts(ground: Ground) -> np.ndarray:
+    """By farmer: the place where one round block would keep most of their land, less the burden of moving there."""
+    t, hearts = ground.tables, ground.tables.homes[:, FIRST_AXIS:].copy()
+    for farmer in np.flatnonzero(~ground.problem.anchored):
+        if len(claims := ground.claims[farmer]):
+            radius2 = t.lots["size"][claims].sum() * ground.area_unit / ground.scale**2 / np.pi
+            claims = claims[np.argsort(-t.lots["size"][claims], kind="stable")[:MOST_CLAIMS]]
+            places = ground.points[claims]
+            kept = np.exp(-cdist(places, places, "sqeuclidean") / radius2) @ t.lots["size"][claims]
+            shift = np.linalg.norm(places - hearts[farmer], axis=1)
+            hearts[farmer] = places[np.argmax(kept * t.farmers["exchange_price"][farmer] - t.rules.shift_price * shift)]
+    return hearts
+
+
+def carved(
+    ground: Ground, homes: np.ndarray, settled: dict[int, np.ndarray], seed: int, halt: np.ndarray
+) -> np.ndarray:
     problem = ground.problem
     labels = np.zeros(problem.m, int) if problem.today is None else problem.today.copy()
-    free, farmers = ~problem.stays[labels], np.setdiff1d(ground.movers, np.fromiter(settled, int))
+    free, farmers = ~ground.idle[labels], np.setdiff1d(ground.movers, np.fromiter(settled, int))
     for farmer, lots in settled.items():
         labels[lots], free[lots] = farmer, False
-    if not len(lots := np.flatnonzero(free)):
+    if not len(lots := np.flatnonzero(free)) or not len(farmers):
         return labels
     group = ground.group(farmers, [lots] + [lots[:0]] * (len(farmers) - 1))
-    labels[group.lots] = farmers[carve(group.tables, 8, np.array([seed], np.uint64), halt)]
+    group.tables.homes[:, FIRST_AXIS:] = homes[farmers]
+    labels[group.lots] = farmers[carve(group.tables, TRIES, FUSS, np.array([seed], np.uint64), halt)]
     return labels
 
 
@@ -63,9 +86,12 @@ def grown(ground: Ground, rng: Random) -> np.ndarray:
 def starts(ground: Ground, crew: Crew, rng: Random) -> list[Draft]:
     """Today's holdings, which are usually valid, and fresh layouts, which are compact but need mending."""
     problem = ground.problem
-    given = [labels for labels in (problem.start, problem.today) if labels is not None]
+    first = grown(ground, rng) if problem.today is None else problem.agreed
     count = 4 if problem.m < MANY_LOTS else 2
+    homes = ground.tables.homes[:, FIRST_AXIS:] if ground.paper else hearts(ground)
     settled = [{} if k % 2 else on_islands(ground, rng) for k in range(count - 1)]
-    layouts = crew.each(partial(carved, ground, some, rng.getrandbits(63), crew.watch.halt) for some in settled)
-    first = given[0] if given else grown(ground, rng)
-    return [Draft(ground, ground.lawful(labels)) for labels in (first, *layouts)]
+    layouts = crew.each(partial(carved, ground, homes, some, rng.getrandbits(63), crew.watch.halt) for some in settled)
+    drafts = [Draft(ground, ground.lawful(labels)) for labels in (first, *layouts)]
+    if (most := problem.scheme.max_total_exchange) is not None:
+        drafts[1:] = [draft for draft in drafts[1:] if (problem.m - draft.total[KEPT]) * ground.area_unit < 1.1 * most]
+    return drafts

@@ -1,7 +1,8 @@
-"""The arrays that compiled code works on, and the scores of one farmer's holding.
+"""The arrays that compiled code works on.
 
-A lot is a row of numbers that add up, so a holding is the sum of its lots' rows:
-1, |x|², the d coordinates, the k weights, and the lot's size if its holder is today's owner.
+A lot is a row of numbers that add up: its mass, mass × |x|², mass × each coordinate, and its weights. Mass is area in
+the burden, and 1 in the paper's cost. Every table that has a number for a coordinate or a weight has the same columns.
+Nearly all problems have two coordinates and most have one weight, so those are in records too, for speed.
 """
 
 from typing import NamedTuple
@@ -10,10 +11,60 @@ import numpy as np
 
 from ...compiled import compiled, compiled_inline, compiled_step
 
-COUNT, SQUARE, FIRST_AXIS = 0, 1, 2
-EXCESS, BLOCKS, COST, KEPT = range(4)  # the columns of a score
-ANY_BREACH = 0.05  # even a tiny breach must weigh something
-TRIFLE = 1e-11  # what is left of a sum after taking out all that was added
+MASS, SQUARE, FIRST_AXIS = range(3)
+
+SUMS = [(name, float) for name in ("mass", "square", "x", "y", "weight")]
+LOT = np.dtype(
+    [
+        *SUMS,
+        ("size", float),
+        ("outline", float),  # its border with all neighbours
+        ("owner", np.int32),  # today's, by `number`; −1 for none
+        ("agreed", np.int32),  # the holder that exchange counts from; −1 if they wish to be rid of it
+        ("wishes_from", np.int32),  # its range of `wishes`
+        ("wishes_to", np.int32),
+        ("fronts_road", bool),
+    ],
+    align=True,
+)
+FARMER = np.dtype(
+    [
+        ("number", np.int32),  # in the whole problem
+        ("max_blocks", np.int32),
+        *[(name, float) for name in ("lower", "upper", "per_unit", "home_x", "home_y")],
+        ("min_kept", float),
+        ("max_cut_off", float),  # area without a road
+        ("per_area", float),  # what a unit of area beyond a limit adds to the excess
+        ("to_keep", float),  # agreed land that they do not ask to be rid of
+        ("exchange_price", float),  # of a unit of that
+        ("wanted", float),  # the share of their wishes that is for getting land
+        ("lots_today", np.int32),
+        ("lots_avoided", np.int32),  # of those
+        ("must_gain", bool),  # or else keep today's lots
+        ("anchored", bool),
+        ("tied", bool),  # to their home, by an anchor, a limit or the burden
+    ],
+    align=True,
+)
+WISH = np.dtype(
+    [
+        ("farmer", np.int32),
+        ("granted", np.int32),  # what holding the lot adds to their wishes that are met, and are not today
+        ("unmet", float),  # and to the share of their wishes that is not met
+    ],
+    align=True,
+)
+
+
+class Rules(NamedTuple):
+    """What is the same for all farmers. The prices are in blocks."""
+
+    paper: bool  # the cost is the paper's, and not the burden
+    roads: bool
+    wide: bool  # there are further coordinates or weights
+    border_price: float
+    spread_price: float
+    shift_price: float
 
 
 class Tables(NamedTuple):
@@ -21,15 +72,37 @@ class Tables(NamedTuple):
 
     indptr: np.ndarray  # neighbours, as in a CSR matrix
     indices: np.ndarray
+    lengths: np.ndarray  # of the border along each link
     rows: np.ndarray
-    owner: np.ndarray  # today's, or −1
-    lower: np.ndarray  # by farmer, for the weights and then the land kept
+    lots: np.ndarray
+    farmers: np.ndarray
+    lower: np.ndarray
     upper: np.ndarray
     per_unit: np.ndarray  # what a unit outside the interval adds to the excess
-    max_blocks: np.ndarray
     homes: np.ndarray  # the anchor, or else the middle of the land that ties the farmer
-    anchored: np.ndarray
-    tied: np.ndarray  # whether a limit or an anchor holds the farmer near home
+    wishes: np.ndarray
+    first_weight: int
+    rules: Rules
+
+
+@compiled_inline
+def axes(t: Tables) -> range:
+    return range(FIRST_AXIS, t.first_weight)
+
+
+@compiled_inline
+def weights(t: Tables) -> range:
+    return range(t.first_weight, t.rows.shape[1])
+
+
+@compiled_inline
+def further_axes(t: Tables) -> range:
+    return range(FIRST_AXIS + 2, t.first_weight)
+
+
+@compiled_inline
+def further_weights(t: Tables) -> range:
+    return range(t.first_weight + 1, t.rows.shape[1])
 
 
 @compiled_inline
@@ -41,53 +114,7 @@ def random(state: np.ndarray) -> float:
 
 @compiled_inline
 def below(state: np.ndarray, count: int) -> int:
-    return int(random(state) * count)
-
-
-@compiled_inline
-def add_lot(t: Tables, sums: np.ndarray, farmer: int, lot: int, sign: float) -> None:
-    last = t.rows.shape[1] - 1
-    for c in range(last):
-        sums[farmer, c] += sign * t.rows[lot, c]
-    if t.owner[lot] == farmer:
-        sums[farmer, last] += sign * t.rows[lot, last]
-
-
-@compiled_inline
-def excess_of(t: Tables, sums: np.ndarray, farmer: int, blocks: int) -> float:
-    """How far a holding is outside its limits, in lots; 0 if it is inside them all."""
-    first = FIRST_AXIS + t.homes.shape[1]
-    excess = float(max(0, blocks - t.max_blocks[farmer]))
-    if blocks == 0 and t.max_blocks[farmer] > 0:
-        excess += 1.0
-    for k in range(t.lower.shape[1]):
-        held = sums[farmer, first + k]
-        excess += max(0.0, t.lower[farmer, k] - held, held - t.upper[farmer, k]) * t.per_unit[farmer, k]
-    return excess + ANY_BREACH if excess > TRIFLE else 0.0
-
-
-@compiled_inline
-def spread_of(t: Tables, sums: np.ndarray, farmer: int) -> float:
-    """The cost about the anchor, or else about the mean, which is a little under the cost about the site."""
-    count, pull = sums[farmer, COUNT], 0.0
-    if t.anchored[farmer]:
-        for c in range(t.homes.shape[1]):
-            pull += t.homes[farmer, c] * (2 * sums[farmer, FIRST_AXIS + c] - count * t.homes[farmer, c])
-        return sums[farmer, SQUARE] - pull
-    for c in range(t.homes.shape[1]):
-        pull += sums[farmer, FIRST_AXIS + c] ** 2
-    return sums[farmer, SQUARE] - pull / max(count, 1.0)
-
-
-@compiled_inline
-def off_centre(t: Tables, sums: np.ndarray, farmer: int, lot: int) -> float:
-    """What it adds to the spread to take this lot as the site."""
-    if t.anchored[farmer]:
-        return 0.0
-    square = 0.0
-    for c in range(FIRST_AXIS, FIRST_AXIS + t.homes.shape[1]):
-        square += (t.rows[lot, c] - sums[farmer, c] / sums[farmer, COUNT]) ** 2
-    return square * sums[farmer, COUNT]
+    return np.int64(np.uint32(random(state) * count))  # type: ignore[return-value]
 
 
 @compiled_step
@@ -106,7 +133,7 @@ def number_blocks(
             top -= 1
             here = stack[top]
             for e in range(indptr[here], indptr[here + 1]):
-                other = np.uint32(indices[np.uint32(e)])
+                other = indices[e]
                 if block[other] < 0 and labels[other] == labels[lot]:
                     block[other], stack[top] = blocks, other
                     top += 1
@@ -115,41 +142,18 @@ def number_blocks(
 
 
 @compiled
-def scores_of(t: Tables, labels: np.ndarray) -> np.ndarray:
-    """Each farmer's excess, blocks, cost and land kept, from scratch."""
-    lots, farmers = len(labels), len(t.lower)
-    sums, scores = np.zeros((farmers, t.rows.shape[1])), np.zeros((farmers, 4))
-    block, stack, counted = np.zeros(lots, np.int32), np.zeros(lots, np.int32), 0
-    number_blocks(t.indptr, t.indices, labels, block, stack)
-    for lot in range(lots):
-        add_lot(t, sums, labels[lot], lot, 1.0)
-        if block[lot] == counted:
-            scores[labels[lot], BLOCKS] += 1
-            counted += 1
-    for farmer in range(farmers):
-        scores[farmer, COST] = np.inf if scores[farmer, BLOCKS] else 0.0
-    for lot in range(lots):
-        scores[labels[lot], COST] = min(scores[labels[lot], COST], off_centre(t, sums, labels[lot], lot))
-    for farmer in range(farmers):
-        scores[farmer, EXCESS] = excess_of(t, sums, farmer, int(scores[farmer, BLOCKS]))
-        scores[farmer, COST] += spread_of(t, sums, farmer)
-        scores[farmer, KEPT] = sums[farmer, t.rows.shape[1] - 1]
-    return scores
-
-
-@compiled
-def links_among(indptr: np.ndarray, indices: np.ndarray, lots: np.ndarray, place: np.ndarray) -> tuple:
-    """The graph on these lots alone. `place` is scratch, by lot of the whole problem."""
+def links_among(t: Tables, lots: np.ndarray, place: np.ndarray) -> tuple:
+    """The graph on these lots alone, and its lengths. `place` is scratch, by lot of `t`."""
     most = 0
     for k in range(len(lots)):
         place[lots[k]] = k
-        most += indptr[lots[k] + 1] - indptr[lots[k]]
-    starts, links, count = np.zeros(len(lots) + 1, np.int32), np.zeros(most, np.int32), 0
+        most += t.indptr[lots[k] + 1] - t.indptr[lots[k]]
+    starts, links, lengths, count = np.zeros(len(lots) + 1, np.uint32), np.zeros(most, np.uint32), np.zeros(most), 0
     for k in range(len(lots)):
-        for e in range(indptr[lots[k]], indptr[lots[k] + 1]):
-            other = place[indices[e]]
-            if other < len(lots) and lots[other] == indices[e]:
-                links[count] = other
+        for e in range(t.indptr[lots[k]], t.indptr[lots[k] + 1]):
+            other = place[t.indices[e]]
+            if other < len(lots) and lots[other] == t.indices[e]:
+                links[count], lengths[count] = other, t.lengths[e]
                 count += 1
         starts[k + 1] = count
-    return starts, links
+    return starts, links, lengths

@@ -1,0 +1,108 @@
+"""The numbers that steer the search. None changes what a plan is worth, only how soon a good one is found.
+
+A pair of numbers is a range to draw from, since no one setting suits every layer.
+"""
+
+from dataclasses import dataclass, replace
+
+Range = tuple[float, float]
+MANY_LOTS = 5_000  # from here on, luck evens out within one draft, and a race would only split the effort
+
+
+@dataclass(frozen=True)
+class Stir:
+    """How an attempt anneals. Prices are in units of the temperature."""
+
+    first_cost: Range  # the price of what a lot usually costs, at the first sweep
+    last_cost: float | None  # and at the last; None for ten times the first
+    first_block: Range  # the price of a block, on top of what the cost makes of it
+    last_block: float
+    fine: Range  # for a lot's worth of excess at the first sweep, as a multiple of `first_block`
+    far: Range = (0.05, 0.05)  # the share of moves that take no notice of borders
+    homeward: float = 0.0  # the share of those that give a lot to its owner
+    whole: float = 0.03  # the share of a split farmer's moves that take a whole block
+
+
+@dataclass(frozen=True)
+class Task:
+    """What an attempt is for: whom it takes, and what it does with their lots."""
+
+    name: str
+    stirs: dict[Stir, float]  # with their odds
+    sweeps: Range
+    farmers: tuple[int, ...] = (2, 3, 3, 4, 4, 5, 5, 6, 7, 8)  # how many, drawn from these
+    mending: bool = False  # the first is outside their limits, or else has a block to spare
+    scraps: bool = False  # the others could use that one's small blocks, and only small blocks and borders are stirred
+    leap: float = 0.4  # the chance of a second knot of farmers elsewhere
+    claims: float = 0.0  # the chance that the next farmer is found through a claim to land, and not as a neighbour
+    claims_afar: float = 0.0  # likewise for the leap
+    carve: float = 0.0  # the chance that their land is first shared out afresh
+    restore: float = 0.0  # or else first given back to those of them who had it
+
+
+# The paper's cost. Many short runs beat few long ones.
+TIGHT = Stir((0.3, 4), 20, (6, 30), 200, (0.1, 2.5))
+LOOSE = Stir((0.02, 0.4), None, (5, 25), 60, (0.1, 2.5), far=(0.25, 0.8), whole=0.25)  # lots and blocks jump
+TIGHTEN = Task("tighten", {TIGHT: 9, LOOSE: 1}, (40, 140), carve=0.5)
+MEND = Task(
+    "mend", {TIGHT: 1, LOOSE: 9}, (20, 70), (2, 3, 4, 4, 5, 5, 6, 6, 7, 7, 8, 9, 10), True, leap=0.6, carve=0.65
+)
+SCRAPS = Task("scraps", MEND.stirs, (30, 105), mending=True, scraps=True)
+KEEP = Task("keep", {Stir((2, 20), 20, (8, 8), 30, (0.1, 2.5)): 1}, (40, 140))
+
+# The burden
+WARM = Stir((0.5, 8), 20, (0.3, 10), 1, (0.1, 2.5), far=(0.05, 0.7), homeward=0.3, whole=0.1)
+EASE = Task("ease", {WARM: 1}, (20, 200), claims=0.2, claims_afar=0.5, carve=0.25, restore=0.25)
+JOIN = replace(EASE, name="join", mending=True)
+GATHER = replace(SCRAPS, name="gather", stirs=EASE.stirs)
+
+
+@dataclass(frozen=True)
+class Course:
+    """A whole search. Its work is counted in annealing steps and not in seconds, so that any machine can repeat it.
+
+    An age is a share of that work.
+    """
+
+    improve: Task
+    mend: Task
+    scraps: Task
+    village_steps: float  # for 300 lots; it grows slowly from there
+    lot_steps: float  # and on top of that, for each lot
+    scraps_share: float = 0.35  # of the mending
+    early_mending: float = 0.8  # the share of attempts, while blocks can be saved
+    late_mending: float = 0.15
+    urgent_mending: float = 0.9  # while a farmer is outside their limits
+    race_until: Range = (0.45, 0.04)  # with few lots, and with many
+    mend_until: float = 0.72
+    wander_until: float = 0.88  # until then a group may get a little dearer, to get out of a rut
+    slack: Range = (0.01, 0.04)  # by this share of its cost at first: when improving, and when mending
+    settled: float = 0.75  # of the work is enough once no block can be saved
+    patience: Range = (0.25, 0.7)  # the work to go on for with no gain: once no block can be saved, and before
+    lenient_until: float = 0.0  # until then a fresh layout pays for its excess, and is not forced to shed it
+    excess_price: Range = (2, 200)  # in blocks, for a mean holding's worth: at first and at last
+    block_price: float = 0.0  # where blocks come first, what one is worth on top of the burden until the last stretch
+    kept_price: Range = (0.003, 3)  # in blocks, for a mean lot, where the total exchange is limited
+    kept_pace: float = 20.0  # that price changes by this power of e over a whole search
+
+    def steps(self, lots: int) -> float:
+        return max(2e6, self.village_steps * (lots / 300) ** (0.3 if lots > 300 else 1.1) + self.lot_steps * lots)
+
+
+_GENTLE = Course(
+    EASE,
+    JOIN,
+    GATHER,
+    50e6,
+    4e3,
+    early_mending=0.5,
+    slack=(0.003, 0.012),
+    settled=1,
+    patience=(0.7, 0.7),
+    lenient_until=0.6,
+)
+COURSES = {
+    "gentle": _GENTLE,
+    "fewest": replace(_GENTLE, block_price=3.0, early_mending=0.7),
+    "compact": Course(TIGHTEN, MEND, SCRAPS, 96e6, 9e3),
+}
