@@ -81,15 +81,12 @@ def test_a_layer_without_polygons_is_refused():
 
 
 @pytest.mark.parametrize("crs", ["EPSG:32632", "EPSG:4326"])
-def test_a_plan_is_in_tolerance_on_the_map_grid_too(crs):
+def test_limits_are_on_true_areas_and_not_the_map_grids(crs):
     """Whoever gets both eastern lots gains 0.99% on the UTM grid, but 0.92% in truth."""
     shapes = [
         box(720_000 + x, 0, 720_000 + x + width, 100)
         for x, width in ((0, 100), (100, 100), (1e5, 102), (1e5 + 102, 102))
     ]
     lots = gpd.GeoDataFrame({"farmer": list("abab")}, geometry=shapes, crs="EPSG:32632").to_crs(crs)
-    assert quick(lots, tolerance="1%").summary["blocks"] == 2
-    plan = quick(lots, tolerance="0.95%")
-    assert [plan.summary[figure] for figure in ("valid", "blocks", "blocks_lower_bound")] == [True, 4, 2]
-    plan.lots["new_owner"] = list("aabb")
-    assert wbcc_gis.evaluate(plan).summary["valid"]
+    assert quick(lots, tolerance="0.95%").summary["blocks"] == 2
+    assert quick(lots, tolerance="0.9%").summary["blocks"] == 4

@@ -4,53 +4,80 @@ import time
 from typing import Any
 
 from ..compiled import on_compile
-from ..land.land import read_land
-from ..land.map_areas import safe_on_the_map
+from ..land.land import Land, read_land
 from ..settings import Settings, plain
 from ..solver import Result, solve
-from ..solver.result import check
 from ..solver.watch import Callback, Watch
 from .outcome import Outcome, Run
 from .tables import column_names
 
 
 def make_plan(lots: Any, s: Settings, graph: Any = None, progress: Callback | None = None) -> Outcome:
-    began = time.monotonic()
+    began, progress = time.monotonic(), stays_stopped(progress)
+    plan = plan_for(read(lots, s, graph, progress), s, lots, progress, graph)
+    plan.run.seconds = time.monotonic() - began
+    return plan
+
+
+def stays_stopped(progress: Callback | None) -> Callback | None:
+    """A callback that asked to stop during one step has asked it of the later ones too."""
+    if progress is None:
+        return None
+    watch = Watch()
+    return lambda state: watch.hears(progress(state))
+
+
+def read(lots: Any, s: Settings, graph: Any = None, progress: Callback | None = None) -> Land:
     watch = Watch(progress)
     watch.begin("Reading")
     with on_compile(watch.compiling):
-        land = read_land(lots, s, graph)
+        return read_land(lots, s, graph)
 
-    def tell(state: Any) -> bool:
-        answer = progress(state) if progress else None
-        return watch.stopped or answer  # type: ignore[return-value]
 
-    problem = safe_on_the_map(land) if s.method == "search" else land.problem
+def plan_for(land: Land, s: Settings, lots: Any, progress: Callback | None = None, graph: Any = None) -> Outcome:
+    """`lots` and `graph` are only recorded, as where the land came from."""
+    began = time.monotonic()
     result = solve(
-        problem, s.method, seed=s.seed, effort=s.effort, time_limit=s.time_limit, threads=s.threads, progress=tell
+        land.problem,
+        s.method,
+        seed=s.seed,
+        effort=s.effort,
+        time_limit=s.time_limit,
+        threads=s.threads,
+        progress=progress,
     )
-    if problem is not land.problem:  # what is valid or possible is a matter of true areas alone
-        result.broken, result.blocks_lower_bound = check(land.problem, result.labels).broken, 0
-    frame, notices = land.survey.frame, land.survey.notices
-    if renamed := [f"{old} as {new}" for old, new in zip(frame, column_names(frame), strict=True) if str(old) != new]:
-        notices.append(f"Columns whose names were taken are kept under others: {', '.join(renamed)}.")
     settings = {"lots": plain(lots), **s.stored(), "graph": plain(graph)}
     run = Run(
         settings, time.monotonic() - began, result.blocks_lower_bound, result.gap, result.stopped, result.timed_out
     )
-    run.notices = notices + _remarks(result, s)
+    run.notices = land.survey.notices + _renamed(land) + remarks(result, s.method)
     run.wishes = [{"owner": land.name(i), **row} for i, own in enumerate(land.terms) if (row := own.written())]
     return Outcome(land, result.labels, run)
 
 
-def _remarks(result: Result, settings: Settings) -> list[str]:
-    remarks = []
+def _renamed(land: Land) -> list[str]:
+    frame = land.survey.frame
+    renamed = [f"{old} as {new}" for old, new in zip(frame, column_names(frame), strict=True) if str(old) != new]
+    return [f"Columns whose names were taken are kept under others: {', '.join(renamed)}."] if renamed else []
+
+
+CUT_SHORT = "The search {}. This is the best plan until then, and another run may differ."
+NOT_FOUND = "No plan was found that keeps every limit, and this is the closest. {}"
+
+
+def remarks(result: Result, method: str) -> list[str]:
+    found = []
     if result.stopped or result.timed_out:
-        cause = "was stopped" if result.stopped else "reached its time limit"
-        remarks.append(f"The search {cause}. This is the best plan until then, and another run may differ.")
+        found.append(CUT_SHORT.format("was stopped" if result.stopped else "reached its time limit"))
     if not result.valid:
         advice = "Widen the tolerances, relax the targets or other limits, or give more --effort."
-        if settings.method not in ("search", "exact"):
+        if method not in ("search", "exact"):
             advice = "This method often fails on real holdings: use --method search."
-        remarks.append(f"No plan was found that keeps every limit, and this is the closest. {advice}")
-    return remarks
+        found.append(NOT_FOUND.format(advice))
+    return found
+
+
+def without_remarks(notices: list[str]) -> list[str]:
+    """What still holds after another search."""
+    openings = tuple(remark.partition("{")[0] for remark in (CUT_SHORT, NOT_FOUND))
+    return [notice for notice in notices if not notice.startswith(openings)]

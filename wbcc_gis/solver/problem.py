@@ -110,6 +110,19 @@ class Problem:
         other.scheme = scheme
         return other
 
+    def restarted(self, start: np.ndarray, pinned: np.ndarray, staying: np.ndarray) -> "Problem":
+        """From these labels, which the pinned points keep. The clusters `staying` end as they are today."""
+        assert self.today is not None
+        other, held = copy(self), graphs.totals(self.today, self.weights, self.n)
+        other.start, other.stays, other.leaves = start, self.stays | staying, self.leaves & ~staying
+        other.lower, other.upper = (np.where(staying[:, None], held, limit) for limit in (self.lower, self.upper))
+        other.max_blocks = np.where(staying, self.blocks(self.today), self.max_blocks)
+        keeper = np.where(pinned & ~self.fixed & ~other.stays[start], start, self.keeper)
+        other.keeper = np.where(other.stays[self.today], self.today, keeper)
+        other.keeper = np.where((other.keeper >= 0) & staying[other.keeper], self.today, other.keeper)
+        other.fixed = other.keeper >= 0
+        return other
+
     @property
     def agreed(self) -> np.ndarray:
         """The labels that change counts from: the start plan's, or else today's."""

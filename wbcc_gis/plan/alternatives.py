@@ -1,0 +1,82 @@
+"""A few plans, from a small exchange to the fewest blocks. Each is an ordinary run, so its command repeats it."""
+
+from dataclasses import replace
+from typing import Any
+
+from ..errors import InputError
+from ..land.land import Land
+from ..settings import Settings
+from ..solver.watch import Callback, Progress, Watch
+from ..units import amount
+from .making import plan_for, read
+from .outcome import Outcome
+
+# Blocks fall fastest at first, so the limits lie closest there. Each is a share of what the gentle plan exchanges.
+LIMITS, SPARE_LIMIT = (0.12, 0.28, 0.55), 0.8
+FEWEST_EFFORT, LIMITED_EFFORT = 0.6, 0.3  # of the gentle plan's
+ALL_EFFORT = 1 + FEWEST_EFFORT + LIMITED_EFFORT * len(LIMITS)
+
+
+def make_alternatives(lots: Any, s: Settings, graph: Any = None, progress: Callback | None = None) -> list[Outcome]:
+    """Least exchange first. If no plan keeps every limit, there is only the closest."""
+    if s.chosen_aim == "compact":
+        raise InputError(
+            "Alternatives weigh blocks against land exchanged, which --aim compact, --kernel and the methods other "
+            "than search do not. Leave those out."
+        )
+    runs = _Runs(lots, s, graph, progress)
+    gentle = runs.plan("gentle", 1)
+    limits = list(LIMITS)
+    if not gentle.after.valid or gentle.after.blocks.sum() > gentle.after.blocks_lower_bound:
+        runs.plan("fewest", FEWEST_EFFORT)
+    else:
+        limits.append(SPARE_LIMIT)
+    exchanged = _standing(gentle)[0]
+    for percent in sorted({float(f"{share * exchanged:.{1 + (share * exchanged >= 10)}g}") for share in limits} - {0}):
+        runs.plan("fewest", LIMITED_EFFORT, f"{percent:g}%")
+    return _unbeaten(runs.plans) or [gentle]
+
+
+def _standing(plan: Outcome) -> tuple[float, int]:
+    """The percentage of the land that changes hands, and the blocks."""
+    sizes = plan.land.problem.sizes
+    return float(100 * sizes[plan.after.labels != plan.land.today].sum() / sizes.sum()), int(plan.after.blocks.sum())
+
+
+def _unbeaten(plans: list[Outcome]) -> list[Outcome]:
+    kept: list[Outcome] = []
+    for plan in sorted((plan for plan in plans if plan.after.valid), key=_standing):
+        if not kept or _standing(plan)[1] < _standing(kept[-1])[1]:
+            kept.append(plan)
+    return [plan for plan in kept if _standing(plan)[0]] or kept  # today's holdings are no alternative
+
+
+class _Runs:
+    """Several searches on land that is read once, with one progress bar and one time limit."""
+
+    def __init__(self, lots: Any, s: Settings, graph: Any, progress: Callback | None) -> None:
+        self.lots, self.settings, self.graph, self.progress = lots, s, graph, progress
+        self.plans: list[Outcome] = []
+        self.watch, self.spent, self.effort = Watch(), 0.0, 0.0
+        self.land = read(lots, s, graph, self._tell)
+
+    def plan(self, aim: str, effort: float, limit: str | None = None) -> Outcome:
+        if self.watch.stopped and self.plans:
+            return self.plans[-1]
+        s, self.effort = self.settings, effort
+        s = replace(s, aim=aim, effort=effort * s.effort, max_total_exchange=limit or s.max_total_exchange)
+        s = replace(s, time_limit=s.time_limit and s.time_limit * effort / ALL_EFFORT)
+        self.plans.append(plan_for(self._land_for(s), s, self.lots, self._tell, self.graph))
+        self.spent += effort
+        return self.plans[-1]
+
+    def _land_for(self, s: Settings) -> Land:
+        problem, limit = self.land.problem, s.max_total_exchange
+        most = None if limit is None else amount(limit, "--max-total-exchange").of(problem.sizes.sum())
+        scheme = replace(problem.scheme, aim=s.chosen_aim, max_total_exchange=most)
+        return replace(self.land, problem=problem.under(scheme))
+
+    def _tell(self, state: Progress) -> bool:
+        fraction = min(1.0, (self.spent + self.effort * state.fraction) / ALL_EFFORT)
+        overall = replace(state, fraction=fraction, seconds=self.watch.seconds)
+        return self.watch.hears(self.progress(overall) if self.progress else None)

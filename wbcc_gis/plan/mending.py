@@ -1,0 +1,46 @@
+"""An agreed plan after a lot is pinned or a farmer withdraws: the rest moves as little as it can."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..solver import solve
+from ..solver.watch import Callback
+from .making import remarks, without_remarks
+from .outcome import Outcome
+
+EFFORT = 0.15  # people are waiting, and most of the plan stands
+
+
+def mend(plan: Outcome, pinned: np.ndarray, withdrawn: Sequence[int], progress: Callback | None = None) -> Outcome:
+    """`pinned` is by point, and holds for this search alone. The farmers who withdraw are fixed from now on."""
+    began, land, now, settings = time.monotonic(), plan.land, plan.after.labels, plan.run.settings
+    staying, scheme = np.isin(np.arange(land.problem.n), withdrawn), land.problem.scheme
+    if scheme.targets is not None:
+        scheme = replace(scheme, targets=np.where(staying, np.nan, scheme.targets))
+    # The other aims would move everything to save a block, whichever of them made the plan.
+    gentle = land.problem.under(replace(scheme, aim="gentle")).with_kernel("euclidean")
+    result = solve(
+        gentle.restarted(now, pinned, staying),
+        seed=settings["seed"],
+        effort=EFFORT,
+        threads=settings["threads"],
+        progress=progress,
+    )
+    names = [land.name(farmer) for farmer in withdrawn]
+    run = replace(
+        plan.run,
+        seconds=time.monotonic() - began,
+        bound=0,
+        gap=None,
+        stopped=result.stopped,
+        timed_out=False,
+        edited=False,
+        notices=without_remarks(plan.run.notices) + remarks(result, "search"),
+        wishes=[row for row in plan.run.wishes if row["owner"] not in names]
+        + [{"owner": name, "fixed": "yes"} for name in names],
+    )
+    problem = land.problem.under(scheme).restarted(now, np.zeros(len(now), bool), staying)
+    return Outcome(replace(land, problem=problem), result.labels, run, plan.colours)
