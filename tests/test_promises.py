@@ -219,11 +219,32 @@ def test_start_keeps_the_intervals_of_today_and_pins_fixed_lots():
 
 @pytest.mark.parametrize("method", ["shelved-retrieved", "dcpd"])
 @pytest.mark.parametrize(
-    "limit", [{"fixed": "keep"}, {"balance": ["area", "soil"]}, {"max_distance": 50}, {"max_exchange": "30%"}]
+    "limit",
+    [
+        {"fixed": "keep"},
+        {"balance": ["area", "soil"]},
+        {"max_distance": 50},
+        {"max_exchange": "30%"},
+        {"max_total_exchange": "30%"},
+        {"voluntary": True},
+        {"roads": layer(ROADS)},
+        {"rate": "soil"},
+        {"classes": "keep"},
+    ],
 )
 def test_a_method_that_cannot_keep_a_limit_refuses(method, limit):
     with pytest.raises(InputError, match=f"{method} cannot work with"):
         quick(random_lots(1), method=method, **limit)
+
+
+@pytest.mark.parametrize("method", ["shelved-retrieved", "dcpd", "exact"])
+def test_the_other_methods_imply_compact_and_refuse_the_burden(method):
+    assert quick(grid("abab"), method=method).summary["aim"] == "compact"
+    for aim in "gentle", "fewest":
+        with pytest.raises(InputError, match=f"--method {method} serves only --aim compact"):
+            quick(grid("abab"), method=method, aim=aim)
+    with pytest.raises(InputError, match=f"--method {method} does not weigh --wishes"):
+        quick(grid("abab"), method=method, wishes=pd.DataFrame({"owner": ["a"], "lot": [2], "wish": ["want"]}))
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-from itertools import product
+from collections import Counter
 
 import networkx as nx
 import numpy as np
@@ -6,11 +6,13 @@ import pytest
 
 from tests.benchmarks.layers import funnel
 from tests.solver.problems import random_problem
+from tests.solver.schemes import every_valid_plan, random_scheme
 from wbcc_gis import InputError
 from wbcc_gis.solver import Problem, solve
 from wbcc_gis.solver.bound import lower_bound
 from wbcc_gis.solver.exact import prove
 from wbcc_gis.solver.result import check
+from wbcc_gis.solver.scheme import Scheme
 from wbcc_gis.solver.watch import Watch
 
 
@@ -23,16 +25,28 @@ def proven(problem):
     return result
 
 
+def best_of_all(problem):
+    return min((result.blocks.sum(), result.cost) for result in every_valid_plan(problem))
+
+
 @pytest.mark.parametrize("seed", range(16))
 def test_exact_agrees_with_brute_force(seed):
     problem = random_problem(seed, 7, 3, limits=seed >= 6)
-    every = np.array(list(product(range(3), repeat=7)))
-    held = np.stack([(every == farmer) @ problem.weights for farmer in range(3)], axis=1)
-    balanced = every[((held >= problem.lower) & (held <= problem.upper)).all(axis=(1, 2))]
-    blocks, cost = min((r.blocks.sum(), r.cost) for labels in balanced if (r := check(problem, labels)).valid)
+    blocks, cost = best_of_all(problem)
     result = proven(problem)
     assert (result.blocks.sum(), result.cost) == (blocks, pytest.approx(cost))
     assert lower_bound(problem).blocks <= blocks
+
+
+def test_exact_keeps_the_limits_of_a_scheme_and_misses_no_plan_within_them():
+    binding = Counter()
+    for seed in range(30):
+        problem = random_scheme(seed, 7, 3, "compact")
+        best, result = best_of_all(problem), proven(problem)
+        assert (result.blocks.sum(), result.cost) == pytest.approx(best)
+        free = min(every_valid_plan(problem.under(Scheme())), key=lambda plan: (plan.blocks.sum(), plan.cost))
+        binding.update({breach.limit for breach in check(problem, free.labels).broken})
+    assert min(binding[limit] for limit in ("total", "voluntary", "access")) >= 2
 
 
 def test_search_and_the_bound_against_a_hundred_proofs():

@@ -1,6 +1,7 @@
 """A mixed-integer model on HiGHS, for small problems: first the fewest blocks, then the least cost among those.
 
 Connectivity is by flow. Each lot sends one unit to a root, along links inside its own holding, and roots count blocks.
+It keeps every limit, but knows only the aim `compact`, and so no wishes: the settings refuse those.
 """
 
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ..errors import InputError
+from .burden import without_access
 from .problem import Problem
 from .result import check
 from .search import search
@@ -40,6 +42,12 @@ class Model:
             unit = np.where(p.min_kept > 0, p.min_kept, 1)
             self.rows([(self.holds.T, own / unit[:, None])], p.min_kept / unit, INF)
         self._connect()
+        if p.scheme.max_total_exchange is not None:
+            self._limit_exchange(p.scheme.max_total_exchange)
+        if p.scheme.voluntary:
+            self._require_gain()
+        if p.scheme.fronts_road is not None:
+            self._keep_access(p.scheme.fronts_road)
 
     def variables(self, shape: tuple[int, ...], upper: Any, whole: bool = False) -> np.ndarray:
         count, first = int(np.prod(shape)), self.highs.getNumCol()
@@ -58,19 +66,51 @@ class Model:
         lower, upper = (np.broadcast_to(limit, count).astype(float) for limit in (lower, upper))
         self.highs.addRows(count, lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
 
-    def _connect(self) -> None:
-        p, holds, roots = self.problem, self.holds, self.roots
+    def _drain(self, sources: np.ndarray, sinks: np.ndarray) -> None:
+        """Each source sends its value to a sink, along links inside its holding. Both are by lot and farmer."""
+        p = self.problem
         tail, head = p.graph.nonzero()
         fitting = np.searchsorted(np.sort(p.weights[:, 0]).cumsum(), p.limits()[1][:, 0], side="right")
         most = np.maximum(1, fitting)  # lots in one holding
         flow = self.variables((len(tail), p.n), most - 1)
         for end in (tail, head):
-            self.rows([(_flat(flow), 1), (_flat(holds[end]), _flat(np.tile(1 - most, (len(tail), 1))))], -INF, 0)
+            self.rows([(_flat(flow), 1), (_flat(self.holds[end]), _flat(np.tile(1 - most, (len(tail), 1))))], -INF, 0)
         for lot in range(p.m):
             sent = [(flow[tail == lot].T, 1), (flow[head == lot].T, -1)]
-            self.rows([*sent, (holds[[lot]].T, -1), (roots[[lot]].T, most[:, None])], 0, INF)
-        self.rows([(_flat(roots), 1), (_flat(holds), -1)], -INF, 0)
-        self.rows([(roots.T, 1)], ~p.leaves, p.max_blocks)
+            self.rows([*sent, (sources[[lot]].T, -1), (sinks[[lot]].T, most[:, None])], 0, INF)
+        self.rows([(_flat(sinks), 1), (_flat(self.holds), -1)], -INF, 0)
+
+    def _connect(self) -> None:
+        self._drain(self.holds, self.roots)
+        self.rows([(self.roots.T, 1)], ~self.problem.leaves, self.problem.max_blocks)
+
+    def _limit_exchange(self, most: float) -> None:
+        p = self.problem
+        given = p.sizes[:, None] * (p.today != np.arange(p.n)[:, None]).T
+        unit = most or p.sizes.mean()
+        self.rows([(self.holds.reshape(1, -1), given.reshape(1, -1) / unit)], 0, most / unit)
+
+    def _require_gain(self) -> None:
+        """Whoever takes part has a block fewer than today, unless they have a target."""
+        p = self.problem
+        assert p.today is not None
+        own, takes_part = (p.today == np.arange(p.n)[:, None]).T, self.variables((p.n,), 1, whole=True)
+        changes = [(_flat(np.tile(takes_part, (p.m, 1))), 1), (_flat(self.holds), _flat(np.where(own, 1, -1)))]
+        self.rows(changes, own.ravel(), INF)
+        must_gain = np.ones(p.n, bool) if p.scheme.targets is None else np.isnan(p.scheme.targets)
+        self.rows([(self.roots.T, 1), (_flat(takes_part), 1)], 0, np.where(must_gain, p.blocks(p.today), INF))
+
+    def _keep_access(self, fronts_road: np.ndarray) -> None:
+        """A lot is reached if it can send a unit to a lot on a road."""
+        p = self.problem
+        assert p.today is not None
+        reached = self.variables((p.m, p.n), 1)
+        self._drain(reached, self.variables((p.m, p.n), fronts_road[:, None]))
+        most = without_access(p, p.today)[1]
+        unit = np.where(most > 0, most, p.sizes.mean())
+        sizes = p.sizes / unit[:, None]
+        self.rows([(self.holds.T, sizes), (reached.T, -sizes)], -INF, most / unit)
+        self.rows([(_flat(reached), 1), (_flat(self.holds), -1)], -INF, 0)
 
     def cost_terms(self) -> tuple[np.ndarray, np.ndarray, float]:
         """Add the sites. Returns the variables of the cost, their factors, and the unit that those are in."""

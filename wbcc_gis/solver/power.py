@@ -94,6 +94,9 @@ def _refuse_limits(problem: Problem, method: str) -> None:
         "farmsteads": problem.anchored.any(),
         "--max-distance": problem.max_distance is not None,
         "--max-exchange": problem.min_kept.any(),
+        "--max-total-exchange": problem.scheme.max_total_exchange is not None,
+        "--voluntary": problem.scheme.voluntary,
+        "--roads": problem.scheme.fronts_road is not None,
         "a farmer who leaves": problem.leaves.any(),
         "--start": problem.start is not None,
     }

@@ -1,0 +1,29 @@
+from itertools import product
+
+import numpy as np
+
+from tests.solver.problems import random_problem
+from wbcc_gis.solver.result import check
+from wbcc_gis.solver.scheme import Scheme
+
+
+def random_scheme(seed, lots, farmers, aim="gentle"):
+    """A random problem under a random choice of a scheme's limits."""
+    problem, rng = random_problem(seed, lots, farmers, limits=seed % 3 == 2), np.random.default_rng([seed, 1])
+    lengths = problem.graph.multiply(rng.random((lots, lots)))
+    wishes = np.c_[rng.choice(lots, 3, replace=False), rng.integers(0, farmers, 3), rng.integers(0, 2, 3)]
+    options = {
+        "max_total_exchange": rng.uniform(0.2, 0.5) * problem.sizes.sum(),
+        "voluntary": True,
+        "fronts_road": rng.random(lots) < 0.4,
+        **({} if aim == "compact" else {"wishes": wishes}),
+    }
+    chosen = {name: value for name, value in options.items() if rng.random() < 0.45}
+    return problem.under(Scheme(aim, (lengths + lengths.T).tocsr(), **chosen))
+
+
+def every_valid_plan(problem):
+    every = np.array(list(product(range(problem.n), repeat=problem.m)))
+    held = np.stack([(every == farmer) @ problem.weights for farmer in range(problem.n)], axis=1)
+    balanced = every[((held >= problem.lower) & (held <= problem.upper)).all(axis=(1, 2))]
+    return [result for labels in balanced if (result := check(problem, labels)).valid]
