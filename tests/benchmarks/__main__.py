@@ -1,4 +1,4 @@
-"""Benchmarks: python -m tests.benchmarks [methods|scale|neighbours|paper|dock] [--cases FOLDER] [--seeds N]
+"""Benchmarks: python -m tests.benchmarks [methods|commands|scale|neighbours|paper|dock] [--cases FOLDER] [--seeds N]
 
 With no name, `methods` runs. A folder of real cases has a cases.toml whose keys follow the flags of `consolidate`.
 Peak memory needs Linux or macOS.
@@ -7,10 +7,11 @@ Peak memory needs Linux or macOS.
 import argparse
 from pathlib import Path
 
-from . import dock, methods, paper, scale
+from . import commands, dock, methods, paper, scale
 
 SUITES = {
     "methods": methods.main,
+    "commands": commands.main,
     "scale": scale.main,
     "neighbours": scale.neighbours,
     "paper": paper.main,
