@@ -1,8 +1,10 @@
 import networkx as nx
 import numpy as np
+from scipy import sparse
 from scipy.spatial import Delaunay
 
 from wbcc_gis.solver import Problem
+from wbcc_gis.solver.scheme import Scheme
 
 
 def random_problem(seed, lots, farmers, limits=False):
@@ -25,3 +27,19 @@ def random_problem(seed, lots, farmers, limits=False):
         }
         more = {name: value for name, value in options.items() if rng.random() < 0.4}
     return Problem(points, weights, graph, held * (1 - tolerance), held * (1 + tolerance), today=today, **more)
+
+
+def random_scheme(seed, lots, farmers, limits=False, aim="gentle"):
+    """With `limits`, each further term and limit is there by chance."""
+    problem, rng = random_problem(seed, lots, farmers, limits), np.random.default_rng([seed, 1])
+    half = sparse.triu(problem.graph).astype(float)
+    half.data = rng.uniform(0.2, 2, half.nnz)
+    wished = rng.choice(lots, 3, replace=False)
+    options = {
+        "max_total_exchange": rng.uniform(0.2, 0.6) * problem.sizes.sum(),
+        "voluntary": True,
+        "wishes": np.column_stack([wished, rng.integers(0, farmers, 3), rng.integers(0, 2, 3)]),
+        "fronts_road": rng.random(lots) < 0.4,
+    }
+    more = {name: value for name, value in options.items() if limits and rng.random() < 0.4}
+    return problem.under(Scheme(aim, sparse.csr_array(half + half.T), **more))

@@ -1,0 +1,64 @@
+"""The search on the burden, against every plan there is."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+
+from tests.solver.problems import random_scheme
+from wbcc_gis.solver import burden, solve
+from wbcc_gis.solver.result import check
+from wbcc_gis.solver.search.draft import Draft
+from wbcc_gis.solver.search.ground import Ground
+from wbcc_gis.solver.search.scores import COST, EXCESS
+
+
+def balanced_plans(problem):
+    every = np.array(list(product(range(problem.n), repeat=problem.m)))
+    held = np.stack([(every == farmer) @ problem.weights for farmer in range(problem.n)], axis=1)
+    return every[((held >= problem.lower) & (held <= problem.upper)).all(axis=(1, 2))]
+
+
+def rank(problem, labels):
+    blocks = problem.blocks(labels).sum() if problem.scheme.aim == "fewest" else 0
+    return blocks, round(burden.burden(problem, labels), 7)
+
+
+def best_rank(problem):
+    ranked = sorted(balanced_plans(problem), key=lambda labels: rank(problem, labels))
+    return next(rank(problem, labels) for labels in ranked if check(problem, labels).valid)
+
+
+@pytest.mark.parametrize(
+    ("aim", "count", "least"),
+    [
+        ("gentle", 12, 12),
+        pytest.param("gentle", 100, 95, marks=pytest.mark.long),
+        pytest.param("fewest", 40, 38, marks=pytest.mark.long),
+    ],
+)
+def test_the_search_matches_brute_force(aim, count, least):
+    matches = changed = 0
+    for seed in range(count):
+        problem = random_scheme(seed, *[(11, 2), (8, 3), (7, 4)][seed % 3], limits=seed % 2 == 1, aim=aim)
+        found, best = solve(problem), best_rank(problem)
+        assert found.valid
+        assert rank(problem, found.labels) >= best
+        matches += rank(problem, found.labels) == best
+        changed += (found.labels != problem.today).any()
+    print(f"search matches {matches} of {count}; {changed} differ from today")
+    assert matches >= least
+    assert changed >= count / 3
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_searchs_terms_and_limits_are_those_of_the_check(seed):
+    problem, rng = random_scheme(seed, 30, 4, limits=True), np.random.default_rng(seed)
+    problem = problem.under(replace(problem.scheme, max_total_exchange=None))  # it is no one farmer's
+    ground = Ground(problem)
+    for share in (0, 0.05, 0.2, 0.6):
+        labels = ground.lawful(np.where(rng.random(problem.m) < share, rng.integers(0, 4, problem.m), problem.today))
+        scores = Draft(ground, labels).scores
+        assert scores[:, COST].sum() == pytest.approx(burden.burden(problem, labels))
+        assert set(np.flatnonzero(scores[:, EXCESS])) == {breach.cluster for breach in check(problem, labels).broken}
