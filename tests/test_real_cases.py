@@ -11,21 +11,55 @@ import pytest
 from tests.support import ROOT, summary_of
 
 SCORER = Path(os.environ.get("WBCC_GIS_CASES", ROOT.parent / "shared" / "cases")).parent / "check_plan.py"
-TARGETS = {
+COMPACT = {  # blocks and RMSSTD
     "gimond": (7, 218),
     "denmark": (46, 410),
     "repesin": (59, 215),
     "bellechaume": (44, 130),
     "swellendam": (97, 2450),
 }
+BURDENS = {"gimond": 14.3, "denmark": 83, "repesin": 114.5, "bellechaume": 83, "swellendam": 151, "zory": 860}
+
+pytestmark = [pytest.mark.long, pytest.mark.skipif(not SCORER.exists(), reason="the real cases are not here")]
 
 
-@pytest.mark.skipif(not SCORER.exists(), reason="the real cases are not here")
-@pytest.mark.parametrize("case", TARGETS)
-def test_a_real_case_is_valid_and_meets_its_target(case, tmp_path):
+def scored(case, folder, *more):
     words = subprocess.check_output([sys.executable, SCORER, case, "--args"], text=True).splitlines()
-    ours = summary_of("consolidate", *words, "-o", tmp_path / "plan.gpkg")
-    theirs = json.loads(subprocess.check_output([sys.executable, SCORER, case, tmp_path / "plan.gpkg"]))
+    ours = summary_of("consolidate", *words, *more, "-o", folder / "plan.gpkg")
+    theirs = json.loads(subprocess.check_output([sys.executable, SCORER, case, folder / "plan.gpkg"]))
     assert theirs["broken"] == []
     assert theirs["blocks"] <= ours["blocks"]
-    assert (theirs["blocks"], theirs["rmsstd"]) <= TARGETS[case]
+    assert theirs["farmers_uprooted"] == ours["farmers_uprooted"]
+    assert theirs["burden"] - theirs["blocks"] == pytest.approx(ours["burden"] - ours["blocks"], rel=0.05)
+    return theirs
+
+
+@pytest.mark.parametrize("case", BURDENS)
+def test_the_default_plan_is_light(case, tmp_path):
+    assert scored(case, tmp_path)["burden"] <= BURDENS[case]
+
+
+@pytest.mark.parametrize("case", COMPACT)
+def test_the_compact_plan_is_tight(case, tmp_path):
+    theirs = scored(case, tmp_path, "--aim=compact")
+    assert (theirs["blocks"], theirs["rmsstd"]) <= COMPACT[case]
+
+
+def test_the_fewest_blocks_leave_much_land_with_its_owner(tmp_path):
+    theirs = scored("denmark", tmp_path, "--aim=fewest")
+    assert theirs["blocks"] <= 47
+    assert theirs["land_kept_percent"] >= 40
+
+
+@pytest.mark.parametrize(("case", "blocks"), [("denmark", 61), ("repesin", 60), ("gimond", 18)])
+def test_a_tenth_of_the_land_saves_most_blocks(case, blocks, tmp_path):
+    theirs = scored(case, tmp_path, "--aim=fewest", "--max-total-exchange=10%")
+    assert theirs["blocks"] <= blocks
+    assert theirs["land_kept_percent"] >= 90
+
+
+@pytest.mark.parametrize(("case", "burden"), [("denmark", 88.5), ("repesin", 118)])
+def test_in_a_voluntary_plan_no_one_trades_for_nothing(case, burden, tmp_path):
+    theirs = scored(case, tmp_path, "--voluntary")
+    assert theirs["burden"] <= burden
+    assert theirs["farmers_trading_for_nothing"] == 0
