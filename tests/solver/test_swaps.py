@@ -17,7 +17,7 @@ def takes_part(farmer, old, new):
 
 def test_the_first_swap_is_the_best_of_all_plans_if_that_involves_the_farmer():
     compared = 0
-    for seed in range(30):
+    for seed in range(36):
         problem = random_scheme(seed, 6, 3)
         problem.lower, problem.upper = 0.7 * problem.lower, 1.3 * problem.upper  # for more plans to choose from
         plans = sorted((result.labels for result in every_valid_plan(problem)), key=lambda x: burden(problem, x))

@@ -72,7 +72,7 @@ def _gains(outcome: Outcome, then: Result, farmers: np.ndarray) -> list[str]:
     def figures(labels: np.ndarray) -> np.ndarray:
         own = np.bincount(labels, p.sizes * (labels == p.agreed), p.n)
         wished, cut_off = burden.wished_share_met(p, labels), burden.without_access(p, labels)[0]
-        borders = np.zeros(p.n)
+        borders: np.ndarray = np.zeros(p.n)
         if p.scheme.borders is not None:
             links = p.scheme.borders.tocoo()
             borders = np.bincount(labels[links.row], links.data * (labels[links.row] != labels[links.col]), p.n)

@@ -86,7 +86,8 @@ class Model:
 
     def _limit_exchange(self, most: float) -> None:
         p = self.problem
-        given = p.sizes[:, None] * (p.today != np.arange(p.n)[:, None]).T
+        assert p.today is not None
+        given = p.sizes[:, None] * (p.today[:, None] != np.arange(p.n))
         unit = most or p.sizes.mean()
         self.rows([(self.holds.reshape(1, -1), given.reshape(1, -1) / unit)], 0, most / unit)
 
@@ -94,7 +95,7 @@ class Model:
         """Whoever takes part has a block fewer than today, unless they have a target."""
         p = self.problem
         assert p.today is not None
-        own, takes_part = (p.today == np.arange(p.n)[:, None]).T, self.variables((p.n,), 1, whole=True)
+        own, takes_part = p.today[:, None] == np.arange(p.n), self.variables((p.n,), 1, whole=True)
         changes = [(_flat(np.tile(takes_part, (p.m, 1))), 1), (_flat(self.holds), _flat(np.where(own, 1, -1)))]
         self.rows(changes, own.ravel(), INF)
         must_gain = np.ones(p.n, bool) if p.scheme.targets is None else np.isnan(p.scheme.targets)
