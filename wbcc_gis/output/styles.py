@@ -60,10 +60,11 @@ def qml(
             _symbol(generator, f"@{number}@1", fill("#000000", 0.35, 0))
     if label:
         settings = ET.SubElement(ET.SubElement(root, "labeling", type="simple"), "settings")
-        font = ET.SubElement(settings, "text-style", fieldName=label, fontSize="9", textColor="0,0,0,255")
+        letters = {"fontSize": "9", "fontWeight": "50", "textColor": "0,0,0,255"}
+        font = ET.SubElement(settings, "text-style", letters, fieldName=label)
         ET.SubElement(font, "text-buffer", bufferDraw="1", bufferSize="0.8", bufferColor="255,255,255,255")
-        ET.SubElement(settings, "placement", placement="4")  # level, and inside the polygon where it can be
-        ET.SubElement(settings, "rendering", drawLabels="1")
+        ET.SubElement(settings, "placement", placement="1", centroidInside="1")  # on a point inside the polygon
+        ET.SubElement(settings, "rendering", drawLabels="1", obstacle="0")
     return NOT_XML.sub("\ufffd", ET.tostring(root, encoding="unicode"))
 
 
