@@ -22,10 +22,9 @@ def flags_and_values(stored: dict[str, Any]) -> list[tuple[str, str]]:
     return found
 
 
-def command(stored: dict[str, Any], alternative: bool) -> str | None:
+def command(stored: dict[str, Any]) -> str | None:
     """A command that is safe to paste into any usual shell, or nothing if there is none."""
-    name, output = ("alternatives", "alternatives") if alternative else ("consolidate", "plan.gpkg")
-    words = [stored["lots"], *(word for pair in flags_and_values(stored) for word in pair if word), "-o", output]
+    words = [stored["lots"], *(word for pair in flags_and_values(stored) for word in pair if word), "-o", "plan.gpkg"]
     if stored["graph"] or any(re.search(r"""["`$!<>“”„\x00-\x1f]|%.*%|\\$""", word) for word in words):
         return None
-    return " ".join([f"wbcc-gis {name}", *(w if re.fullmatch(r"[\w./:%=-]+", w) else f'"{w}"' for w in words)])
+    return " ".join(["wbcc-gis consolidate", *(w if re.fullmatch(r"[\w./:%=-]+", w) else f'"{w}"' for w in words)])

@@ -38,7 +38,7 @@ def write_report(plan: Outcome, path: str | os.PathLike[str], overwrite: bool, w
         farmers=statements(plan, sheet, words),
         lot_letters=LOT_LETTERS,
         settings=flags_and_values(run.settings),
-        command=command(run.settings, bool(run.alternative)),
+        command=command(run.settings),
         other_version=run.version != __version__,
     )
     save(target, lambda file: file.write_text(page, "utf-8", "replace"), overwrite)

@@ -35,7 +35,6 @@ class Run:
     stopped: bool = False
     timed_out: bool = False
     edited: bool = False
-    alternative: int = 0  # its number, if `alternatives` made it
     version: str = __version__
     notices: list[str] = field(default_factory=list)
     wishes: list[dict[str, str]] = field(default_factory=list)  # the farmers table, as it was understood
