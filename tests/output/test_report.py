@@ -3,10 +3,14 @@ import subprocess
 
 import matplotlib.pyplot as plt
 import openpyxl
+import pandas as pd
 import pytest
+import shapely
 from playwright.sync_api import sync_playwright
 
-from tests.support import grid, need, quick
+import wbcc_gis
+from tests.by_hand import by_hand
+from tests.support import ROOT, grid, layer, need, quick
 from wbcc_gis.output.workbook import write_workbook
 
 NAMES = ["<script>", "=1+1", "O'Brien & Söhne"]
@@ -26,8 +30,8 @@ def opened(browser, tmp_path):
     page.on("pageerror", faults.append)
     page.on("request", lambda request: request.url.endswith("report.html") or faults.append(request.url))
 
-    def show(plan):
-        plan.to_html(tmp_path / "report.html")
+    def show(plan, language=None):
+        plan.to_html(tmp_path / "report.html", language=language)
         page.goto((tmp_path / "report.html").as_uri())
         return page
 
@@ -58,6 +62,77 @@ def test_figures_worked_out_on_paper(opened):
     assert "--tolerance 5%" in " ".join(page.inner_text("#settings").split())
 
 
+def said(page, selector):
+    return " ".join(page.text_content(selector).split())
+
+
+def rows(page, selector):
+    return page.eval_on_selector_all(
+        f"{selector} tr", "all => all.map(r => [...r.cells].map(c => c.textContent.trim()))"
+    )
+
+
+def test_the_report_says_who_takes_part_who_is_uprooted_and_who_trades_with_whom(opened):
+    page = opened(by_hand(grid("abcdcde"), "baccdde"))
+    assert page.locator("#headlines li").all_text_contents()[1:] == [
+        "Farmers who take part: 4 of 5.",
+        "Farmers who keep none of their land: 2 (a, b).",
+        "The holdings of those who take part move 75 m (median), and 100 m at most (a).",
+    ]
+    assert rows(page, "#circles")[1:] == [
+        ["1", "2: a, b", "2: 1, 2", "2.00 ha", "2 → 2", "0"],
+        ["2", "2: c, d", "2: 4, 5", "2.00 ha", "4 → 2", "2"],
+    ]
+    assert "keeps none of today's land. The middle of the holding moves by 100 m." in said(page, "#statement-0")
+    assert ["border with other farmers", "400 m", "200 m", ""] in rows(page, "#statement-2")
+    assert "takes no part" in said(page, "#statement-4")
+
+
+def test_a_statement_has_all_of_a_real_scheme(opened):
+    lots = grid("ababa", use=["wood", "field", "wood", "field", "house"], price=[100, 150, 100, 100, 0])
+    plan = by_hand(
+        lots,
+        "aabba",
+        exclude="use=house",
+        classes="use=50%",
+        rate="price",
+        balance="area",
+        wishes=pd.DataFrame({"owner": "a", "lot": [2, 4], "wish": "want"}),
+        roads=layer([shapely.LineString([(0, -2), (500, -2)])]),
+        farmsteads=layer([shapely.Point(0, -2)], farmer=["a"]),
+    )
+    page = opened(plan)
+    table = {name: cells[:3] for name, *cells in rows(page, "#statement-0")}
+    assert table["area in class wood"] == ["2.00 ha", "1.00 ha", "-1.00 ha"]
+    assert table["blocks without road access"][:2] == ["0", "0"]
+    assert table["mean distance by road"][:2] == ["202 m", "152 m"]  # along the road, then 52 m into the lot
+    statement = said(page, "#statement-0")
+    assert "this farmer pays 50.00." in statement and "this farmer receives 50.00." in said(page, "#statement-1")
+    assert "Lot 2 (want): met Lot 4 (want): not met – the lot does not adjoin" in statement
+    assert "Outside the scheme, and not counted here: 5" in statement
+    assert statement.endswith("Date and signature: a")
+    assert page.eval_on_selector("#under .excluded", "lot => getComputedStyle(lot).fill") == "rgb(180, 180, 180)"
+
+
+def test_a_plan_with_no_stored_aim_was_made_with_compact(opened):
+    page = opened(wbcc_gis.read_plan(ROOT / "tests" / "data" / "plan-format-1.gpkg"))
+    assert "with the aim compact" in said(page, "#made") and "Another version made it" in said(page, "#made")
+
+
+def test_lot_labels_hide_neither_the_farmstead_nor_each_other(opened, village_plan):
+    page = opened(village_plan)
+    page.emulate_media(media="print")
+    corners = """label => { const b = label.getBBox(), m = label.getScreenCTM(), [x, y] = [b.x, b.y + 0.15 * b.height];
+        return [[0, 0], [1, 0], [1, 0.7], [0, 0.7]].map(([i, j]) => new DOMPoint(x + i * b.width, y + j * b.height))
+            .map(p => p.matrixTransform(m)).map(p => [p.x, p.y]) }"""
+    for drawn in page.locator(".statement figure:last-child .map").all():
+        labels = shapely.polygons(drawn.locator(".name").evaluate_all(f"all => all.map({corners})"))
+        yard = drawn.locator(".ring.yard").evaluate("dot => dot.getBoundingClientRect()")
+        things = [*labels, shapely.Point(yard["x"] + yard["width"] / 2, yard["y"] + yard["height"] / 2).buffer(5)]
+        assert len(labels) > 20
+        assert shapely.STRtree(things).query(things, "intersects").shape[1] == len(things)  # each meets only itself
+
+
 def test_clicking_a_farmer_shows_their_land_on_both_maps(opened):
     page = opened(quick(grid("aababb")))
     page.locator("#maps svg").nth(1).locator("g[data-farmer='1']").click()
@@ -79,12 +154,16 @@ def test_a_broken_plan_says_so_on_every_page(opened):
     assert opened(plan).locator(".alert").count() == 4
 
 
-def test_a_statement_is_one_printed_page(opened, village_plan, tmp_path):
+@pytest.mark.parametrize(
+    ("language", "signature"),
+    [("en", "Date and"), ("de", "Datum und"), ("fr", "Date et"), ("es", "Fecha y"), ("pl", "Data i")],
+)
+def test_a_statement_is_one_printed_page(opened, village_plan, tmp_path, language, signature):
     need(shutil.which("pdftotext"), "This test needs pdftotext: apt-get install poppler-utils")
-    opened(village_plan).pdf(path=tmp_path / "report.pdf", format="A4")
+    opened(village_plan, language).pdf(path=tmp_path / "report.pdf", format="A4")
     pages = subprocess.check_output(["pdftotext", tmp_path / "report.pdf", "-"], text=True).split("\f")[:-1]
     assert [page.split("\n")[0] for page in pages[-7:]] == village_plan.farmers["owner"].tolist()
-    assert all("Lots received" in page and "Lots kept" in page for page in pages[-7:])
+    assert all(signature in page for page in pages[-7:])
 
 
 def test_names_stay_text_in_the_workbook(odd_plan, tmp_path):
