@@ -7,10 +7,20 @@ from .errors import InputError
 
 if TYPE_CHECKING:
     from . import solver
-    from .api import Plan, consolidate, evaluate, inspect, neighbours, read_plan
+    from .api import Plan, alternatives, consolidate, evaluate, inspect, neighbours, read_plan
 
 __version__ = "0.2.0"
-__all__ = ["InputError", "Plan", "consolidate", "evaluate", "inspect", "neighbours", "read_plan", "solver"]
+__all__ = [
+    "InputError",
+    "Plan",
+    "alternatives",
+    "consolidate",
+    "evaluate",
+    "inspect",
+    "neighbours",
+    "read_plan",
+    "solver",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -20,6 +20,7 @@ from .languages import language_for, read_language
 from .output import reopening
 from .output.links_file import write_links
 from .output.updating import update_plan
+from .plan.alternatives import make_alternatives
 from .plan.inspection import inspection_summary
 from .plan.making import make_plan
 from .plan.outcome import Outcome, labels_in
@@ -164,6 +165,21 @@ def consolidate(lots: Any, owner: Any, *, graph: Any = None, progress: Callback 
     settings = Settings.of({"owner": owner, **keywords})
     read_language(settings.language)  # refused now, and not when the report is written
     return Plan(make_plan(lots, settings, graph, progress))
+
+
+@_takes_settings(LAND, LIMITS, SEARCH)
+def alternatives(
+    lots: Any, owner: Any, *, graph: Any = None, progress: Callback | None = None, **keywords: Any
+) -> list[Plan]:
+    """About five plans, from the least exchange to the fewest blocks. The arguments are those of `consolidate`.
+
+    >>> plans = alternatives("sample_data/village.gpkg:lots", owner="farmer", effort=0.5)
+    >>> plans[0].summary["blocks"] > plans[-1].summary["blocks"]
+    True
+    """
+    settings = Settings.of({"owner": owner, **keywords})
+    read_language(settings.language)
+    return [Plan(plan) for plan in make_alternatives(lots, settings, graph, progress)]
 
 
 @_takes_settings(LAND, LIMITS, SEARCH)

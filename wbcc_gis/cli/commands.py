@@ -12,7 +12,7 @@ from .. import __version__
 from ..errors import InputError
 from ..settings import Settings, flag
 from .console import Console
-from .summaries import inspection_lines, plan_lines
+from .summaries import alternatives_lines, inspection_lines, plan_lines
 
 FAILED, BAD_INPUT, BROKEN, STOPPED = 1, 2, 3, 130
 REPORTS = (".html", ".htm", ".xlsx")
@@ -92,6 +92,40 @@ def consolidate(
                 raise InputError(f"The plan is in {output}, but the report is not. {error}", partly_done=True) from None
     console.finish(plan.summary, plan_lines(plan), as_json, output, report)
     return STOPPED if plan.summary["stopped"] else _status(plan)
+
+
+@wbcc_gis.command()
+@click.argument("lots")
+@click.option("-o", "--output", required=True, metavar="FOLDER", help="Where to write the plans and index.html.")
+@settings_options
+@overwrite_option
+@json_option
+@quiet_option
+def alternatives(lots: str, output: str, overwrite: bool, as_json: bool, quiet: bool, **settings: Any) -> int:
+    """Make about five plans, from a small exchange to the fewest blocks, and a page that compares them.
+
+    Ctrl-C stops the search and writes the plans so far. The exit status is as for consolidate.
+    """
+    Settings.of(settings)
+    with Console(quiet, stoppable=True) as console:
+        from ..languages import read_language
+        from ..output.alternatives import PAGE, check_alternatives, notices_of, write_alternatives
+        from ..plan.alternatives import make_alternatives
+
+        check_alternatives(output, overwrite, _inputs(lots, settings))
+        words = read_language(settings["language"])
+        console.notices += words.notices
+        plans = make_alternatives(lots, Settings.of(settings), None, console.progress)
+        console.writing()
+        files = write_alternatives(plans, output, overwrite, words)
+    summary = {
+        "plans": [plan.summary | {"file": str(file)} for plan, file in zip(plans, files, strict=True)],
+        "page": str(files[0].with_name(PAGE)),
+        "broken": [f"{file.name}: {line}" for plan, file in zip(plans, files, strict=True) for line in plan.broken()],
+        "notices": notices_of(plans),
+    }
+    console.finish(summary, alternatives_lines(plans, files), as_json, str(Path(output, PAGE)))
+    return STOPPED if any(plan.summary["stopped"] for plan in plans) else max(map(_status, plans))
 
 
 @wbcc_gis.command()

@@ -22,6 +22,7 @@ class Console:
     def __init__(self, quiet: bool, stoppable: bool = False) -> None:
         self.quiet, self.stoppable = quiet, stoppable
         self.interrupted, self.stage = False, ""
+        self.said: set[str] = set()
         self.bar: Any = None
         self.notices: list[str] = []  # on this command, and not on the plan
 
@@ -68,7 +69,8 @@ class Console:
             self.bar.update(
                 self.task, description=stage, total=1.001 if fraction else None, completed=fraction, blocks=text
             )
-        elif stage != self.stage and not self.quiet:
+        elif stage not in self.said and not self.quiet:
+            self.said.add(stage)
             say(f"{stage}...")
         self.stage = stage
 

@@ -1,5 +1,6 @@
 """Summaries as a planner reads them."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import counted, listed
@@ -66,6 +67,30 @@ def _circles(plan: "Outcome") -> list[str]:
     ]
     more = len(plan.circles) - MOST_CIRCLES
     return lines + [f"The report lists {counted(more, 'more circle')}."] * (more > 0)
+
+
+def alternatives_lines(plans: list["Outcome"], files: list[Path]) -> list[str]:
+    first = plans[0].summary
+    rows = [
+        ("", "blocks", "exchanged", "take part", "uprooted", "border, m", "burden"),
+        (
+            "today",
+            f"{first['blocks_today']:,}",
+            "",
+            "",
+            "",
+            f"{first['border_today']:,.0f}",
+            f"{first['burden_today']:,.1f}",
+        ),
+    ]
+    for file, s in zip(files, (plan.summary for plan in plans), strict=True):
+        name = file.name if s["valid"] else f"{file.name} NOT VALID"
+        farmers = f"{s['farmers_taking_part']:,}", f"{s['farmers_uprooted']:,}"
+        share, border = f"{100 - s['land_kept_percent']:.1f}%", f"{s['border']:,.0f}"
+        rows.append((name, f"{s['blocks']:,}", share, *farmers, border, f"{s['burden']:,.1f}"))
+    width = max(len(row[0]) for row in rows)
+    head = f"{counted(len(plans), 'plan')}: {counted(first['lots'], 'lot')}, {counted(first['farmers'], 'farmer')}"
+    return [head, *(f"  {name:<{width}}" + "".join(f"{cell:>11}" for cell in cells) for name, *cells in rows)]
 
 
 def inspection_lines(s: dict[str, Any]) -> list[str]:

@@ -34,6 +34,8 @@ def make_alternatives(lots: Any, s: Settings, graph: Any = None, progress: Callb
     exchanged = _standing(gentle)[0]
     for percent in sorted({float(f"{share * exchanged:.{1 + (share * exchanged >= 10)}g}") for share in limits} - {0}):
         runs.plan("fewest", LIMITED_EFFORT, f"{percent:g}%")
+    for plan in runs.plans:  # they are compared side by side
+        plan.colours = gentle.colours
     return _unbeaten(runs.plans) or [gentle]
 
 
