@@ -27,7 +27,7 @@ def names_in(folder):
 def test_the_command_writes_whole_plans_least_exchange_first(tmp_path):
     grid(*["abcabcab", "cabcabca", "bcabcabc"] * 2).to_file(tmp_path / "lots.gpkg")
     asked = "alternatives", tmp_path / "lots.gpkg", "--owner", "farmer", "-o", tmp_path / "plans"
-    summaries = summary_of(*asked, "--language", "de")["plans"]
+    summaries = summary_of(*asked, "--tolerance", "15%", "--language", "de")["plans"]
     assert len(summaries) > 2
     for key in ("blocks", "land_kept_percent"):
         assert [s[key] for s in summaries] == sorted({s[key] for s in summaries}, reverse=True)
