@@ -7,7 +7,7 @@ from .errors import InputError
 
 if TYPE_CHECKING:
     from . import solver
-    from .api import Plan, alternatives, consolidate, evaluate, inspect, neighbours, read_plan
+    from .api import Plan, alternatives, consolidate, evaluate, inspect, neighbours, read_plan, suggest
 
 __version__ = "0.2.0"
 __all__ = [
@@ -20,6 +20,7 @@ __all__ = [
     "neighbours",
     "read_plan",
     "solver",
+    "suggest",
 ]
 
 

@@ -221,3 +221,13 @@ def evaluate(plan: Plan | str | os.PathLike[str], *, update: bool = False) -> Pl
     if update:
         raise InputError("`update` needs a plan file. To write this plan, use evaluate(plan).to_file(...).")
     return plan if (current := plan._current()) is plan._outcome else Plan(current)
+
+
+def suggest(plan: Plan | str | os.PathLike[str], farmer: Any = None) -> pd.DataFrame:
+    """Up to five valid swaps for a farmer that lower the burden most, best first. The plan is not changed.
+
+    If the plan breaks a limit, they are the smallest swaps that mend it, and the farmer may be left out.
+    """
+    from .plan import suggestions
+
+    return suggestions.suggest(evaluate(plan)._outcome, farmer)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import wbcc_gis
 from tests.by_hand import by_hand, outcome_by_hand
 from tests.support import grid
 from wbcc_gis.cli.summaries import plan_lines
@@ -53,3 +54,10 @@ def test_the_terminal_says_who_is_uprooted_and_what_differs_from_the_start():
         "  Circle 1: a, b exchange 2 lots; 2 -> 2 blocks.",
         "  Circle 2: c, d exchange 2 lots; 4 -> 2 blocks.",
     ]
+
+
+def test_suggest_sees_the_edits_to_a_plan():
+    plan = by_hand(grid("abab"), "aabb")
+    assert wbcc_gis.suggest(plan, "a").empty
+    plan.lots["new_owner"] = plan.lots["farmer"]
+    assert wbcc_gis.suggest(plan, "a")["moves"][0] == {2: "a", 3: "b"}
