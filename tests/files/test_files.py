@@ -31,7 +31,7 @@ def test_both_formats_and_engines_give_the_same_plan(engine):
 @pytest.mark.parametrize(
     ("written", "cpg", "given", "notice"),
     [("utf-8", True, None, False), ("utf-8", False, None, True), ("cp1250", True, None, False),
-     ("cp1250", False, "cp1250", False), ("cp1250", True, "cp1252", False), ("utf-8", False, "cp1250", True)],
+     ("cp1250", False, "cp1250", False), ("cp1250", True, "cp1252", True), ("utf-8", False, "cp1250", True)],
 )  # fmt: skip
 def test_encodings(tmp_path, engine, written, cpg, given, notice):
     grid("ab").assign(**{"držitel": NAMES}).to_file(tmp_path / "lots.shp", encoding=written, engine="pyogrio")

@@ -4,7 +4,6 @@ import datetime
 import json
 import logging
 import os
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,7 +17,7 @@ import shapely
 from pyogrio import raw
 
 from ..errors import InputError
-from .text import free_name
+from .text import distinct, free_name
 
 # A file can point GDAL at a web address. A proxy that curl cannot use stops that before any connection is made.
 GDAL_OPTIONS = {
@@ -27,7 +26,14 @@ GDAL_OPTIONS = {
     "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",
     "GML_DOWNLOAD_SCHEMA": "NO",
     "SHAPE_RESTORE_SHX": "NO",
+    # Left to guess, GDAL takes the owner 12.10 for 12.1, and the parcel 1234/05/06 for a date.
+    "GML_FIELDTYPES": "ALWAYS_STRING",
+    "OGR_GEOJSON_DATE_AS_STRING": "YES",
+    "GML_ATTRIBUTES_TO_OGR_FIELDS": "YES",  # registers give owners as links
+    "DXF_ENCODING": "UTF-8",  # as our copy is
 }
+BYTES = "ISO-8859-1"  # it maps bytes to characters one to one, so it can read any text
+FIONA_DRIVERS = ("ESRI Shapefile", "GPKG", "GeoJSON", "GML", "FlatGeobuf", "OpenFileGDB", "SQLite")
 NULLABLE = {"bool": "boolean", "int16": "Int16", "int32": "Int32", "int64": "Int64"}
 
 
@@ -42,16 +48,14 @@ def uses_fiona() -> bool:
 
 
 @contextmanager
-def gdal_options(**extra: str) -> Iterator[list[warnings.WarningMessage]]:
-    """Set our options for a while, and collect GDAL's warnings."""
+def gdal_options(**extra: str) -> Iterator[None]:
+    """Set our options for a while."""
     options = GDAL_OPTIONS | extra
     before = {name: pyogrio.get_gdal_config_option(name) for name in options}
     exempt = {name: os.environ.pop(name) for name in ("no_proxy", "NO_PROXY") if name in os.environ}
     pyogrio.set_gdal_config_options(options)
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            yield caught
+        yield
     finally:
         pyogrio.set_gdal_config_options(before)
         os.environ.update(exempt)
@@ -60,7 +64,7 @@ def gdal_options(**extra: str) -> Iterator[list[warnings.WarningMessage]]:
 def read_features(path: Path, layer: str, encoding: str | None = None) -> pd.DataFrame:
     """A GeoDataFrame, or a DataFrame if the layer has no shapes. Its index is the file's feature ids."""
     meta, fids, shapes, columns = (_by_fiona if uses_fiona() else _by_pyogrio)(path, layer, encoding)
-    kinds = zip(meta["fields"], columns, meta["dtypes"], meta["ogr_subtypes"], strict=True)
+    kinds = zip(distinct(meta["fields"]), columns, meta["dtypes"], meta["ogr_subtypes"], strict=True)
     frame = pd.DataFrame({name: _typed(values, kind, subtype) for name, values, kind, subtype in kinds})
     frame = frame.set_axis(fids) if len(frame.columns) else pd.DataFrame(index=fids)
     if shapes is None:
@@ -88,14 +92,16 @@ def _by_fiona(path: Path, layer: str, encoding: str | None) -> tuple[Any, Any, A
     import fiona
 
     meta = pyogrio.read_info(path, layer=layer, encoding=encoding)
+    if len(set(meta["fields"])) < len(meta["fields"]) or meta["driver"] not in FIONA_DRIVERS:
+        return _by_pyogrio(path, layer, encoding)  # fiona would keep one column of a name, or lacks the driver
+    # fiona skips lists of numbers, and takes text that it cannot decode for null, where this fails.
+    plain = raw.read(path, layer=layer, encoding=encoding, read_geometry=False)[3] if len(meta["fields"]) else []
     logging.getLogger("fiona.ogrext").setLevel(logging.ERROR)  # it warns of each column that it skips
     with fiona.Env(**GDAL_OPTIONS), fiona.open(path, layer=layer, encoding=encoding) as source:
         features, known = list(source), source.schema["properties"]
     columns: list[Any] = [
-        [feature.properties.get(name) for feature in features]
-        if name in known
-        else raw.read(path, layer=layer, encoding=encoding, columns=[name])[3][0]  # fiona skips lists of numbers
-        for name in meta["fields"]
+        [feature.properties.get(name) for feature in features] if name in known else values
+        for name, values in zip(meta["fields"], plain, strict=True)
     ]
     shapes = [shapely.geometry.shape(feature.geometry) if feature.geometry else None for feature in features]
     return meta, [int(f.id) for f in features], np.array(shapes, object) if meta["geometry_type"] else None, columns

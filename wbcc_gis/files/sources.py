@@ -1,20 +1,10 @@
-"""Finding the file and layer that a source names, and making it readable without touching the original."""
+"""Finding the file and layer that a source names."""
 
 import os
 import re
-import shutil
-import tempfile
-import zipfile
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
-from ..errors import InputError, listed, near
-from . import sizes
-
-SIDE_FILES = (".dbf", ".shx", ".prj", ".cpg")
-LAYER_FILES = (".shp", ".gpkg", ".geojson", ".json", ".gml", ".kml", ".fgb", ".tab", ".mif", ".sqlite", ".gdb")
+from ..errors import InputError, near
 
 
 def is_path(source: object) -> bool:
@@ -47,46 +37,3 @@ def split_source(source: str | os.PathLike[str]) -> tuple[Path, str | None]:
 
 def side_file(path: Path, suffix: str) -> Path | None:
     return next((side for s in (suffix, suffix.upper()) if (side := path.with_suffix(s)).exists()), None)
-
-
-@contextmanager
-def readable(path: Path, layer: str | None, notices: list[str]) -> Iterator[tuple[list[Path], str | None]]:
-    """The files to look for the layer in: this one, a mended copy of it, or those in a zip."""
-    with tempfile.TemporaryDirectory(prefix="wbcc-gis-", ignore_cleanup_errors=True) as scratch:
-        files = _unzipped(path, Path(scratch)) if path.suffix.lower() == ".zip" else [path]
-        named = [file for file in files if layer in (file.name, file.stem)] if len(files) > 1 else []
-        if named and named[0].suffix.lower() == ".shp":
-            files, layer = named[:1], None
-        yield [_mended(file, Path(scratch), notices) for file in files], layer
-
-
-def _unzipped(path: Path, folder: Path) -> list[Path]:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            entries = [e for e in archive.infolist() if "__MACOSX" not in e.filename]
-            size, advice = sum(entry.file_size for entry in entries), "Unzip it, and give the layer's own file."
-            sizes.at_most(size, sizes.UNZIPPED_BYTES, path.name, "bytes when unzipped", advice)
-            sizes.at_most(len(entries), 10_000, path.name, "files", advice)
-            archive.extractall(folder, entries)
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, NotImplementedError, EOFError, OSError) as error:
-        raise InputError(f"{path.name} cannot be unzipped ({error}). Unzip it yourself, or get a new copy.") from None
-    files = sorted(file for file in folder.rglob("*") if file.suffix.lower() in LAYER_FILES)
-    if not files:
-        held = listed(entry.filename for entry in entries) or "nothing"
-        raise InputError(f"{path.name} holds no shapefile or other map layer, only {held}.")
-    return files
-
-
-def _mended(path: Path, scratch: Path, notices: list[str]) -> Path:
-    if path.suffix.lower() in SIDE_FILES:
-        path = side_file(path, ".shp") or path
-    no_index = path.suffix.lower() == ".shp" and not side_file(path, ".shx")
-    if no_index:
-        notices.append(f"{path.name} has no .shx file. Its index was rebuilt, in a copy.")
-    if not no_index and not re.search("[!;]", str(path)):  # pyogrio reads those as parts of an address
-        return path
-    folder, stem = Path(tempfile.mkdtemp(dir=scratch)), re.sub("[!;]", "_", path.stem)
-    for file in path.parent.iterdir():
-        if file.stem == path.stem and (file.is_file() or file == path):
-            (shutil.copytree if file.is_dir() else shutil.copyfile)(file, folder / (stem + file.suffix))
-    return folder / (stem + path.suffix)

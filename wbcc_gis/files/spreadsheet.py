@@ -1,6 +1,5 @@
 """The cells of a CSV or xlsx file as text, however it was saved."""
 
-import codecs
 import csv
 import datetime
 import io
@@ -17,7 +16,6 @@ from ..errors import InputError, listed
 from . import sizes
 from .text import text
 
-MARKS = (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")
 SEPARATORS = ",;\t|"
 
 
@@ -47,26 +45,9 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decoded(name: str, data: bytes, encoding: str | None, notices: list[str]) -> str:
-    """A byte order mark or valid UTF-8 is trusted over `encoding`, which may be meant for another file."""
-    marked = next((chosen for mark, chosen in MARKS if data.startswith(mark)), None)
-    if not marked and data[:200].count(0) > len(data[:200]) / 4:
-        marked = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
-    for chosen in [marked] if marked else ["utf-8", encoding or "cp1252"]:
-        try:
-            content = data.decode(chosen).replace("\ufeff", "").rstrip("\x1a\0")
-        except UnicodeError:
-            continue
-        if chosen == "cp1252" and not encoding:
-            notices.append(f"{name} is not UTF-8, and was read as cp1252. If that is wrong, give --encoding.")
-        elif encoding and not content.isascii() and codecs.lookup(encoding).name[:6] != codecs.lookup(chosen).name[:6]:
-            notices.append(f"{name} is plainly in {chosen.upper()}, so --encoding was not used for it.")
-        return content
-    raise InputError(f"The text in {name} cannot be read. Save it as CSV in UTF-8, or give its --encoding.")
-
-
 def split_rows(name: str, content: str, separator: str, strict: bool = False) -> Iterator[list[str]]:
     number = 0
+    csv.field_size_limit(2**31 - 1)  # a lot's outline may be one cell
     try:
         for row in csv.reader(io.StringIO(content, ""), delimiter=separator, skipinitialspace=True, strict=strict):
             number += 1

@@ -10,15 +10,17 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError, listed, near
+from . import archives
+from .encodings import decoded
 from .reading import layer_columns, read_attributes
 from .sources import is_path, split_source
-from .spreadsheet import SEPARATORS, Number, Sheet, csv_rows, decoded, read_bytes, read_sheets, split_rows
+from .spreadsheet import SEPARATORS, Number, Sheet, csv_rows, read_bytes, read_sheets, split_rows
 from .text import free_name, key, text
 
 HEADER_WITHIN = 50  # rows; a title may lie above it
 WORKBOOKS = (".xlsx", ".xlsm", ".xltx")
 LAYERS = (".gpkg", ".sqlite", ".db", ".gml", ".xml", ".vfk", ".dbf", ".shp", ".tab", ".mif", ".gdb", ".fgb", ".kml",
-          ".json", ".geojson", ".parquet", ".zip", ".gz", ".tar", ".tgz", ".7z", ".rar")  # fmt: skip
+          ".json", ".geojson", ".parquet", *archives.SUFFIXES)  # fmt: skip
 
 Column = str | tuple[str, ...]  # a name, or several names for one column
 
@@ -28,7 +30,7 @@ class Table:
     name: str  # for messages
     cells: pd.DataFrame  # all text, blank for null; the index is the row number that the user sees
     path: Path | None = None
-    is_csv: bool = False
+    separator: str | None = None  # of a CSV file
 
 
 def heading(name: object) -> str:
@@ -63,7 +65,7 @@ def read_table(
             part = _choose(name, headers, wanted, notices).name
         sheet = _sheet_of(read_attributes(path, part, encoding, notices))
         return Table(name, _cells(name, sheet, wanted, notices, first=0), path)
-    data = read_bytes(path)
+    data, separator = read_bytes(path), None
     if data.startswith(b"PK\x03\x04") or path.suffix.lower() in WORKBOOKS:
         sheet = _choose(name, read_sheets(path.name, data, part), wanted, notices)
     else:
@@ -73,7 +75,7 @@ def read_table(
         ]
         separator = max(tops, key=lambda top: (wanted.header(top)[0], max(map(len, top.rows), default=0))).name
         sheet = Sheet("", csv_rows(name, content, separator, notices))
-    return Table(name, _cells(name, sheet, wanted, notices, first=1), path, is_csv=not sheet.name)
+    return Table(name, _cells(name, sheet, wanted, notices, first=1), path, separator)
 
 
 def tables_in(source: Any, encoding: str | None = None) -> dict[str, list[str]]:

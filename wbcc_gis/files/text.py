@@ -17,6 +17,14 @@ def free_name(name: str, taken: Iterable[object]) -> str:
     return next(option for option in options if option.casefold() not in used)
 
 
+def distinct(names: Iterable[str]) -> list[str]:
+    """Column names, with `_1` and so on added to each repeat."""
+    given, found = list(names), list[str]()
+    for name in given:
+        found.append(free_name(name, [*given, *found]) if name in found else name)
+    return found
+
+
 def text(value: object) -> str:
     """A value as people write it: 7.0 is `7`, and a null is empty."""
     if isinstance(value, str):

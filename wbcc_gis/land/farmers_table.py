@@ -46,6 +46,8 @@ def read_farmers_table(
     rows = _rows_of_farmers(table, names, notices)
     written = (row.get(column, "") for _, row in rows.values() for column in AMOUNTS)
     mark = mark_in_use(re.sub(r"(?i)\s*[%a-z].*", "", cell) for cell in written if not isinstance(cell, Number))
+    if table.separator == "," or not table.path:  # where commas part the cells, decimals have a point
+        mark = mark or "."
     terms: dict[int, Terms] = {}
     for line, (farmer, row) in rows.items():
         place = f"{table.name}, row {line}"
@@ -84,7 +86,7 @@ def _rows_of_farmers(table: Table, names: pd.Series, notices: list[str]) -> dict
     for line, farmer, cells in zip(table.cells.index, farmers, table.cells.to_numpy(), strict=True):
         later_lines = [part for cell in cells for part in cell.splitlines()[1:]]
         starts = [start[1] for part in later_lines if (start := re.match(r"([^,;\t|]+)[,;\t|]", part))]
-        if starts and table.is_csv and (match_owners(starts, names) >= 0).any():
+        if starts and table.separator and (match_owners(starts, names) >= 0).any():
             raise InputError(
                 f"{table.name}, row {line}: a quotation mark (\") takes in the next farmer's row. Remove the mark."
             )
@@ -114,7 +116,8 @@ def _terms(row: dict[str, str], place: str, mark: str | None) -> Terms:
         elif column == "target" and key(cell).startswith("+"):
             raise InputError(f"{place}: a target is the whole new holding, such as 12ha or 110%, and not a change.")
         elif key(cell):
-            setattr(own, column, amount(cell, f"{place}, {column}", "." if isinstance(cell, Number) else mark))
+            sure = isinstance(cell, Number) or (mark != "," and re.fullmatch(r"[\d.]+\s*%", cell) is not None)
+            setattr(own, column, amount(cell, f"{place}, {column}", "." if sure else mark, sure=sure))
     if own.fixed and own.target is not None:
         raise InputError(f"{place}: {row['owner']!r} is fixed, and so cannot have a target. Remove one of the two.")
     return own

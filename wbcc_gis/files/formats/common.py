@@ -1,0 +1,145 @@
+"""What all formats share, and the reading of those that need nothing more."""
+
+import re
+import shutil
+import tempfile
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+import pyogrio
+from pyogrio import raw
+
+from ...errors import InputError, listed
+from .. import sizes
+from ..encodings import accented, not_used, recoded
+from ..engines import BYTES, read_features
+from ..geopackage import quoted
+from ..sources import side_file
+from ..text import free_name
+from ..values import is_among
+
+
+@dataclass
+class Request:
+    """How one file is to be read."""
+
+    name: str  # for messages
+    scratch: Path
+    notices: list[str]
+    encoding: str | None = None
+    lots: bool = False
+    names: Collection[object] = ()  # the columns that hold owners and ids
+
+    def place(self, file: Path) -> Path:
+        """For a copy. What GDAL writes beside that is removed with it."""
+        return Path(tempfile.mkdtemp(dir=self.scratch), re.sub("[!;]", "_", file.name))
+
+    def written(self, file: Path, content: str) -> Path:
+        (copy := self.place(file)).write_bytes(content.encode())
+        return copy
+
+    def copied(self, file: Path) -> Path:
+        """With its side files."""
+        copy = self.place(file)
+        for side in file.parent.iterdir():
+            if side.stem == file.stem and (side.is_file() or side == file):
+                (shutil.copytree if side.is_dir() else shutil.copyfile)(side, copy.with_suffix(side.suffix))
+        return copy
+
+    def plain(self, file: Path) -> Path:
+        """pyogrio reads `!` and `;` in a path as parts of an address."""
+        return self.copied(file) if re.search("[!;]", str(file)) else file
+
+
+@dataclass
+class Found:
+    """A layer that has not been read yet."""
+
+    layer: str
+    kind: str | None  # of its shapes
+    read: Callable[[], pd.DataFrame]
+    columns: Callable[[], list[str]]
+    only_by_name: bool = False
+
+
+def layers(file: Path, request: Request, read: Callable[..., pd.DataFrame] | None = None) -> list[Found]:
+    file = request.plain(file)
+    return [
+        Found(layer, kind, partial(read or read_any, file, layer, request), partial(_columns, file, layer))
+        for layer, kind in pyogrio.list_layers(file)
+    ]
+
+
+def vfk_layers(file: Path, request: Request) -> list[Found]:
+    """GDAL builds a database beside the file, and trusts any that it finds there."""
+    return layers(shutil.copyfile(file, request.place(file)), request)
+
+
+def _columns(file: Path, layer: str) -> list[str]:
+    try:
+        return list(pyogrio.read_info(file, layer=layer, encoding="UTF-8")["fields"])
+    except UnicodeError:
+        return list(pyogrio.read_info(file, layer=layer, encoding=BYTES)["fields"])
+
+
+def counted_first(file: Path, layer: str, request: Request) -> dict:
+    info = pyogrio.read_info(file, layer=layer, encoding=BYTES)
+    sizes.at_most(info["features"], sizes.LOTS, request.name, "features", "Work on one district at a time.")
+    fields = list(info["fields"])
+    if twice := sorted({name for name in fields if fields.count(name) > 1}):
+        request.notices.append(
+            f"{request.name} has several columns named {listed(twice)}. The first keeps the name, and the others get "
+            "_1, _2 and so on."
+        )
+    return info
+
+
+def read_any(file: Path, layer: str, request: Request, is_decoded: bool = False) -> pd.DataFrame:
+    """`is_decoded` says that the file is our own copy in UTF-8."""
+    info = counted_first(file, layer, request)
+    try:
+        frame = read_features(file, layer, "UTF-8")  # unless told, pyogrio takes the system's code page for some
+        if request.encoding and not is_decoded and accented(frame):
+            not_used(request.name, request.encoding, "utf-8", "it says how its text is encoded", request.notices)
+        if info["driver"] in ("GPKG", "SQLite"):
+            _restore_mistyped(frame, file, layer, info["fid_column"], request)
+    except UnicodeError:
+        frame = recoded(read_features(file, layer, BYTES), request.name, request.encoding, request.notices)
+    if len(frame) < (promised := _promised(file, info)):
+        raise InputError(
+            f"{request.name} should have {promised:,} features, and only {len(frame):,} can be read. Get a whole copy."
+        )
+    # GDAL does not list the feature id as a column. It is the user's data unless it only counts the rows.
+    fid = info["fid_column"] or ("id" if info["driver"] == "GeoJSON" else "")
+    first = 0 if info["driver"] == "GeoJSON" else 1
+    counts_rows = re.fullmatch(r"fid(_\d+)?" if first else "id", fid) and frame.index.equals(
+        pd.RangeIndex(first, first + len(frame))
+    )
+    if fid and fid not in frame and (not counts_rows or is_among(fid, request.names)):
+        frame.insert(0, free_name(fid, frame.columns), frame.index)
+    return frame
+
+
+def _promised(file: Path, info: dict) -> int:
+    """How many features a whole file has, as far as that can be told."""
+    if file.suffix.lower() == ".mif" and (table := side_file(file, ".mid")):
+        return sum(bool(line.strip(b"\x1a ")) for line in table.read_bytes().splitlines())
+    return 0 if info["driver"] in ("GPKG", "MapInfo File") else info["features"]  # theirs may count deleted ones
+
+
+def _restore_mistyped(frame: pd.DataFrame, file: Path, layer: str, fid: str, request: Request) -> None:
+    """SQLite lets a column of numbers hold `1,95` or `12a`, which GDAL reads as 1 and 12 without a word."""
+    wrong = {"i": "'text', 'real'", "b": "'text', 'real'", "f": "'text'"}
+    tests = {c: f"typeof({quoted(c)}) IN ({wrong[t.kind]})" for c, t in frame.dtypes.items() if t.kind in wrong}
+    if not tests or not fid:
+        return
+    found = ", ".join(f"total({test}) AS c{k}" for k, test in enumerate(tests.values()))
+    counts = raw.read(file, sql=f"SELECT {found} FROM {quoted(layer)}")[3]
+    for column in (column for column, count in zip(tests, counts, strict=True) if count[0]):
+        query = f"SELECT {quoted(fid)} || '' AS k, {quoted(column)} || '' AS v FROM {quoted(layer)}"
+        rows, values = raw.read(file, sql=query)[3]
+        frame[column] = pd.Series(values, rows.astype("int64"), object)
+        request.notices.append(f"{request.name}: {column!r} holds values that do not fit its type, so is read as text.")

@@ -1,0 +1,94 @@
+"""CSV with the shapes in a column, as WKT or hex WKB, or with a point's two coordinates."""
+
+import re
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...errors import InputError, listed
+from ..encodings import decoded
+from ..engines import read_features
+from ..sources import side_file
+from ..spreadsheet import SEPARATORS, csv_rows, split_rows
+from ..text import distinct, free_name
+from .common import Found, Request
+
+SHAPE = re.compile(
+    r"(?i)(SRID=\d+;)?(MULTI|CURVE|COMPOUND|CIRCULAR|GEOMETRY)?(POINT|LINESTRING|POLYGON|SURFACE|CURVE|STRING|COLLECTION)"
+    r'\s*(Z?M?\s*\(|EMPTY)|0[01][0-9A-F]{40,}$|\{\s*"(type|coordinates)"'
+)
+COORDINATES = ("x", "y"), ("lon", "lat"), ("lng", "lat"), ("longitude", "latitude"), ("easting", "northing")
+
+
+def layers(file: Path, request: Request) -> list[Found]:
+    content = decoded(request.name, file.read_bytes(), request.encoding, request.notices)
+    content = re.sub(r"^sep=.\r?\n", "", content).lstrip("\r\n")
+    separator = max(SEPARATORS, key=lambda mark: len(next(split_rows(request.name, content[:100_000], mark), [])))
+    header, *top = list(islice(split_rows(request.name, content, separator), 200)) or [[]]
+    header = distinct(name.strip() or f"field_{k}" for k, name in enumerate(header, 1))
+    shapes = {name: row[k] for row in top for k, name in enumerate(header[: len(row)]) if SHAPE.match(row[k])}
+    # Of an outline and a label's point, the outline.
+    column = min(shapes, key=lambda c: ("POINT" in shapes[c][:25].upper(), header.index(c)), default=None)
+    place = [column] if column else _coordinates(file, header)
+    read = partial(_read, file, content, separator, header, place, request)
+    return [Found(file.stem, "Unknown" if column else "Point" if place else None, read, lambda: header)]
+
+
+def _coordinates(file: Path, header: list[str]) -> list[str]:
+    if types := side_file(file, ".csvt"):
+        kinds = re.split("[,;]", re.sub(r"[\"'\s]", "", types.read_text("latin-1")).casefold())
+        marked = dict(zip(kinds, header, strict=False))
+        if len(found := [marked[k] for k in ("coordx", "point(x)", "coordy", "point(y)") if k in marked]) == 2:
+            return found
+    named = {name.casefold(): name for name in header}
+    return next(([named[x], named[y]] for x, y in COORDINATES if x in named and y in named), [])
+
+
+def _read(
+    file: Path, content: str, separator: str, header: list[str], place: list[str], request: Request
+) -> pd.DataFrame:
+    rows = dict(enumerate(csv_rows(request.name, content, separator, request.notices)[1:], 2))
+    rows = {line: row for line, row in rows.items() if any(row)}
+    width = len(header)
+    if uneven := [line for line, row in rows.items() if any(row[width:]) or len(row) < width]:
+        raise InputError(
+            f"{request.name}, row {listed(uneven)} does not have the header's {width} cells. Check that the file is "
+            "whole, and put quotes round a value with a comma."
+        )
+    frame = pd.DataFrame([row[:width] for row in rows.values()], list(rows), header, object)
+    if not place:
+        return frame
+    if len(place) == 2:
+        x, y = (frame[name].str.replace(",", ".") for name in place)
+        written = ("POINT (" + x + " " + y + ")").where((x != "") | (y != ""), "")
+    else:
+        written = frame.pop(place[0])
+    shapes = _shapes(written.str.replace(r"(?i)^SRID=\d+;", "", regex=True), request)
+    if len(broken := frame.index[pd.isna(shapes) & ~written.str.casefold().isin(["", "none", "null", "nan"])]):
+        raise InputError(f"{request.name}: the shape in row {listed(broken)} cannot be read. Check that it is whole.")
+    codes, system = set(written.str.extract(r"(?i)^SRID=([1-9]\d*);")[0].dropna()), side_file(file, ".prj")
+    if len(codes) > 1:
+        raise InputError(f"{request.name} mixes the coordinate systems {listed(sorted(codes))}. Save it in one.")
+    crs = f"EPSG:{codes.pop()}" if codes else system.read_text("latin-1") if system else None
+    frame[name := free_name("geometry", frame.columns)] = shapes
+    return gpd.GeoDataFrame(frame, geometry=name, crs=crs)
+
+
+def _shapes(written: pd.Series, request: Request) -> np.ndarray:
+    """None for what is no shape."""
+    texts, shapes = written.to_numpy(object), np.full(len(written), None, object)
+    is_hex, is_json = written.str.match("0[01]").to_numpy(bool), written.str.match("{").to_numpy(bool)
+    curved = written.str.contains("(?i)CURVE|SURFACE|CIRCULAR").to_numpy(bool) & ~is_json
+    plain = ~(is_hex | is_json | curved)
+    shapes[is_hex] = shapely.from_wkb(texts[is_hex], on_invalid="fix")
+    shapes[is_json] = shapely.from_geojson(texts[is_json], on_invalid="ignore")
+    shapes[plain] = shapely.from_wkt(texts[plain], on_invalid="fix")
+    if curved.any():  # GDAL turns them into short straight edges
+        table = "WKT,n\n" + "".join(f'"{shape}",1\n' for shape in texts[curved])
+        shapes[curved] = read_features(request.written(Path("curves.csv"), table), "curves").geometry.to_numpy()
+    return shapes

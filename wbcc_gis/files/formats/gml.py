@@ -1,0 +1,89 @@
+"""GML, and the German cadastre's NAS. GDAL reads a copy, so no .gfs file is left behind and no stale one is trusted."""
+
+import re
+import xml.etree.ElementTree as ET
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+import pyogrio
+
+from ...errors import InputError
+from ..encodings import codec, decoded, text_columns
+from ..sources import side_file
+from ..values import as_dates, as_numbers, is_among
+from . import common
+from .common import Found, Request
+
+AREAS = ("Polygon", "Surface", "MultiPolygon", "MultiSurface", "CompositeSurface")
+NAS_SYSTEMS = {"ETRS89_UTM": 25800, "DE_DHDN_3GK": 31464, "DE_PD-83_3GK": 3393, "DE_RD-83_3GK": 3394}  # plus the zone
+
+
+def xml_text(file: Path, request: Request) -> str:
+    """For a copy in UTF-8, which is all that GDAL's parser is sure to know."""
+    data = file.read_bytes()
+    stated = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", data)
+    content = decoded(request.name, data, request.encoding, request.notices, codec(stated and stated[1].decode()))
+    return '<?xml version="1.0" encoding="UTF-8"?>' + re.sub(r"^\s*<\?xml[^>]*>", "", content)
+
+
+def layers(file: Path, request: Request) -> list[Found]:
+    content = xml_text(file, request)
+    if "adv-online.de" in content[:5000] and re.search(r"<wfs:Transaction\b", content):
+        content = _as_members(content, request.name)
+    system = re.search(rf"urn:adv:crs:({'|'.join(NAS_SYSTEMS)})(\d+)", content)
+    crs = f"EPSG:{NAS_SYSTEMS[system[1]] + int(system[2])}" if system else None
+    if len(set(re.findall(r'srsName="urn:adv:crs:(\w+(?:UTM|GK)\d+)', content))) > 1:
+        raise InputError(f"{request.name} mixes coordinate systems. Order the extract in one.")
+    copy = request.written(file.with_suffix(".gml"), content)
+    pyogrio.list_layers(copy)
+    if (scanned := copy.with_suffix(".gfs")).exists():
+        _prefer_areas(scanned, content)
+    return common.layers(copy, request, partial(_read, crs=crs, texts=_declared_texts(file)))
+
+
+def _as_members(content: str, name: str) -> str:
+    """A first delivery of NAS data is a list of insertions."""
+    if re.search(r"<wfs(ext)?:(Delete|Replace|Update)\b", content):
+        raise InputError(f"{name} holds changes to an earlier NAS delivery. Order a whole extract.")
+    return re.sub(r"<(/?)wfs:Insert\b[^>]*>", r"<\1gml:featureMembers>", content)
+
+
+def _declared_texts(file: Path) -> set[str]:
+    """All that we take from a schema. Given one, GDAL leaves out links, and reads the number `1,75` as 1."""
+    schema = side_file(file, ".xsd")
+    elements = re.split(r"<(?:\w+:)?element\s", schema.read_text("utf-8", "replace")) if schema else []
+    return {name[1] for part in elements if ':string"' in part and (name := re.search(r'name="([^"]+)"', part))}
+
+
+def _prefer_areas(scanned: Path, content: str) -> None:
+    """Of a feature's several shapes GDAL takes the last. Point its list of layers at the polygon."""
+    classes = ET.parse(scanned)
+    for kind in classes.iter("GMLFeatureClass"):
+        taken, name = kind.find("GeometryElementPath"), re.escape(kind.findtext("ElementPath", ""))
+        if taken is None or not (start := re.search(rf"[<:]{name}[\s>]", content)):
+            continue
+        path: list[str] = []
+        for tag in re.compile(r"<(/?)(?:[\w.-]+:)?([\w.-]+)[^<>]*?(/?)>").finditer(content, start.end()):
+            if tag[1] and not path:
+                break
+            if tag[2] in AREAS:
+                if "|".join(path) != taken.text:
+                    taken.text = "|".join(path)
+                    kind[:] = [part for part in kind if part.tag != "GeometryType"]
+                break
+            if not tag[3]:
+                path = path[:-1] if tag[1] else [*path, tag[2]]
+    classes.write(scanned, "utf-8")
+
+
+def _read(file: Path, layer: str, request: Request, crs: str | None, texts: set[str]) -> pd.DataFrame:
+    frame = common.read_any(file, layer, request, is_decoded=True)
+    for column in text_columns(frame):
+        plain = column.removesuffix("_href")
+        if plain != column and (plain not in frame or frame[plain].isna().all()):  # <owner xlink:href="#p7"/>
+            frame[plain] = frame.pop(column).str.removeprefix("#")
+        elif column not in texts:
+            is_name = is_among(column, request.names)
+            frame[column] = as_numbers(frame[column] if is_name else as_dates(frame[column]), is_name)
+    return frame.set_crs(crs) if crs and getattr(frame, "crs", "no shapes") is None else frame
