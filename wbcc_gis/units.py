@@ -20,7 +20,15 @@ class Amount(NamedTuple):
         return self.value * holding if self.relative else self.value
 
     def __str__(self) -> str:
-        return f"{self.value * 100:.15g}%" if self.relative else f"{self.value:.15g}m2"
+        if self.relative:
+            return f"{self.value * 100:.15g}%"
+        written = f"{self.value:.15g}"
+        return f"{written}{'0' * is_ambiguous(written)}m2"
+
+
+def is_ambiguous(text: str) -> bool:
+    """Whether the mark in it may part thousands or decimals, as in `1.250`."""
+    return bool(_THOUSANDS_OR_DECIMALS.fullmatch(text.strip()))
 
 
 def decimal_mark(text: str) -> str | None:
@@ -33,11 +41,13 @@ def decimal_mark(text: str) -> str | None:
 
 
 def number(text: str, mark: str | None = None) -> float:
-    """Read `1234.5`, `1 234,5` or `1.234,5`. `mark` settles `1,234`; `1.234` is a decimal unless it is a comma."""
+    """Read `1234.5`, `1 234,5` or `1.234,5`. `1,234` and `1.234` need the decimal `mark`."""
     text = text.strip().replace("−", "-")
     mark = decimal_mark(text) or mark
-    if mark is None and "," in text:
-        raise InputError(f"{text!r} could be {text.replace(',', '')} or {text.replace(',', '.')}. Write one of those.")
+    if mark is None and re.search("[.,]", text):
+        whole, decimal = re.sub("[.,]", "", text), text.replace(",", ".")
+        decimal = decimal + "0" * ("." in text)
+        raise InputError(f"{text!r} could be {whole} or {decimal}. Write one of those.")
     mark = mark or "."
     separator = r"[\s'’" + ("," if mark == "." else ".") + "]"
     whole = rf"(\d{{1,3}}({separator}\d{{3}})+|\d*)"
@@ -50,11 +60,17 @@ def number(text: str, mark: str | None = None) -> float:
     raise InputError(f"{text!r} is not a number.")
 
 
-def amount(text: object, what: str, mark: str | None = None) -> Amount:
-    """Read `5%`, `0.5ha`, `2000m2` or `1ac`. `what` names the place for an error."""
+def amount(text: object, what: str, mark: str | None = ".", *, sure: bool = False) -> Amount:
+    """Read `5%`, `0.5ha`, `2000m2` or `1ac`. `what` names the place for an error.
+
+    `mark` is the decimal mark if the text shows none. No one gives square metres to three decimals, so `2.000m2` is
+    refused unless that mark is `sure`.
+    """
     examples = "such as 5%, 0.5ha, 2000m2 or 1ac"
     written = str(text).strip().casefold()
     unit = next((unit for unit in ("%", *SQUARE_METRES) if written.endswith(unit)), "")
+    if mark == "." and not sure and (SQUARE_METRES.get(unit) == 1 or "," in written):
+        mark = None
     try:
         value = number(written.removesuffix(unit), mark)
     except InputError as error:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..errors import counted
+from ..errors import counted, listed
 from .borders import Outlines
 from .links import among, facing, merged, open_pairs, pairs_of, table, touching
 from .shapes import POLYGON, joined, single_parts
@@ -18,12 +18,17 @@ CROSSING_SLACK = 1.0  # lots this much further than the nearest are joined too
 
 def cut_links(
     links: pd.DataFrame, shapes: np.ndarray, barriers: np.ndarray, crossings: np.ndarray, snap: float, gap: float,
-    notices: list[str],
+    ids: np.ndarray, notices: list[str],
 ) -> pd.DataFrame:  # fmt: skip
     """Take the barriers out of the lots. Links that are not found again between what is left are cut."""
     walls = shapely.buffer(barriers, max(0.1, 0.55 * snap), quad_segs=2)
     walls = walls[~shapely.is_empty(walls)]
     trimmed, hit = _trimmed(shapes, walls)
+    if len(split := ids[shapely.get_num_geometries(trimmed) > shapely.get_num_geometries(shapes)]):
+        notices.append(
+            f"A barrier runs through {counted(len(split), 'lot')}: {listed(split)}. Such a lot keeps its neighbours on "
+            "both sides. Split it, or if the barrier is meant to follow its border, move the barrier there."
+        )
     pairs = pairs_of(links)
     safe = (links["kind"] == "touch").to_numpy() & ~hit[pairs].any(axis=1)
     alive = safe | among(pairs, touching(trimmed, Outlines(trimmed), snap, pairs[safe]))
@@ -40,6 +45,17 @@ def cut_links(
             f"within {CROSSING_REACH + gap:g} m of a lot on each side."
         )
     return merged(*(table(found, "crossing") for found in joins), links)
+
+
+def cutting(links: pd.DataFrame, shapes: np.ndarray, barriers: np.ndarray, reach: float) -> np.ndarray:
+    """Which barriers lie at a link that was cut, whether or not a crossing restored it."""
+    pairs = pairs_of(links[links["kind"].isin(["cut", "crossing"])])
+    tree, found = shapely.STRtree(barriers), np.zeros(len(barriers), bool)
+    for one, other in (shapes[pairs.T], shapes[pairs.T[::-1]]):
+        # A barrier that is a little off the border lies in one lot, and only near the other.
+        link, barrier = tree.query(one, predicate="dwithin", distance=reach + 0.1)
+        found[barrier[shapely.dwithin(barriers[barrier], other[link], reach + CROSSING_REACH)]] = True
+    return found
 
 
 def _trimmed(shapes: np.ndarray, walls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -64,6 +80,9 @@ def _joined_at(
     reach: float,
 ) -> np.ndarray:  # fmt: skip
     """The nearest pairs of lots that a barrier parts: by a cut link, or by open water or road between them."""
+    is_point = shapely.get_dimensions(crossing) == 0
+    if not is_point and not len(walls.query(crossing, predicate="dwithin", distance=CROSSING_SLACK)):
+        return np.zeros((0, 2), int)  # a track beside the river
     near = lots.query(crossing, predicate="dwithin", distance=reach)
     distance = shapely.distance(shapes[near], crossing)
     order = np.argsort(distance, kind="stable")[:200]

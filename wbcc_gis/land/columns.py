@@ -9,11 +9,19 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, counted, listed, near
+from ..files.spreadsheet import Number
 from ..files.text import key, text
-from ..units import decimal_mark, number
+from ..units import decimal_mark, is_ambiguous, number
 
 YES = {"1", "true", "t", "yes", "y", "x"}
 NO = {"0", "false", "f", "no", "n", ""}
+PLACEHOLDER = re.compile(
+    r"(?i)\W*(|0+([.,]0+)?|-1|9{4,}([.,]\d+)?|-9+([.,]\d+)?|xx+|n[./ ]?[ad]|n\. ?n|k\. ?a|null|none|nan|nil|tbd|missing"
+    r"|no ?(data|owner|name|value)|not (known|available|set|assigned)|un(known|assigned|defined|owned)( owner)?"
+    r"|unbekannt|keine?r?|ohne|inconnue?|onbekend|desconocido|desconhecido|sconosciuto|nieznany|nieustalony"
+    r"|brak( danych)?|neznámý( vlastník)?|nezjištěn|neznámy|ismeretlen|ukendt|ukjent|okänd|tuntematon"
+    r"|necunoscut|bilinmiyor|неизвест(но|ен)|невідомо|未知|不明|无)\W*"
+)
 
 
 def find_column(frame: pd.DataFrame, name: object, flag: str, where: str) -> Any:
@@ -62,6 +70,12 @@ def read_owners(column: pd.Series, notices: list[str]) -> tuple[np.ndarray, pd.S
             f"Owners that differ only in case or inner spaces are kept apart: {listed(twins)}. "
             "If they are one farmer, correct the spelling."
         )
+    lots = Counter({k: spellings[k].total() for k in keys if PLACEHOLDER.fullmatch(k)})
+    if stand_ins := [f"{name!r} ({counted(count, 'lot')})" for name, count in lots.most_common()]:
+        notices.append(
+            f"These owners look like a stand-in for none, but each is taken as one farmer: {listed(stand_ins)}. If the "
+            f"owner is not known, empty the cells or give --exclude {column.name}={lots.most_common()[0][0]}."
+        )
     return np.array([place.get(value, -1) for value in values], int), names
 
 
@@ -84,29 +98,41 @@ def mark_in_use(texts: Iterable[str]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def read_numbers(column: pd.Series, ids: np.ndarray, notices: list[str]) -> np.ndarray:
-    """The values of a balance: none missing and none negative."""
-    where = f"--balance: the column {column.name!r}"
+def read_numbers(
+    column: pd.Series, ids: np.ndarray, notices: list[str], flag: str = "--balance", noun: str = "lot"
+) -> np.ndarray:
+    """The values of a balance or a rate: none missing and none negative."""
+    where = f"{flag}: the column {column.name!r}"
     if pd.api.types.is_numeric_dtype(column):
         values = column.to_numpy(float, na_value=np.nan)
     else:
         cells = column.astype(object).tolist()
-        mark = mark_in_use(cell for cell in cells if isinstance(cell, str))
+        typed = [text(cell) for cell in cells if _is_typed(cell)]
+        mark = mark_in_use(typed)
+        said = f"{counted(len(typed), 'value')} in {column.name!r} are text, and were read as numbers."
+        # If all are like 1.250, either reading gives the same shares. Beside 980 it would not.
+        if typed and len(typed) == len(cells) and all(is_ambiguous(cell) and "." in cell for cell in typed):
+            mark, said = ".", f"{said} The point in {typed[0]} is taken for a decimal point."
         values, faults = np.full(len(cells), np.nan), {}
         for row, cell in enumerate(cells):
             try:
                 if text(cell):
-                    values[row] = number(text(cell), mark if isinstance(cell, str) else ".")
+                    values[row] = number(text(cell), mark if _is_typed(cell) else ".")
             except InputError as error:
                 faults[ids[row]] = error
         if faults:
             first = next(iter(faults.values()))
-            raise InputError(f"{where} cannot be read for lot {listed(faults)}. {first} Correct those values.")
-        notices.append(f"{counted(len(cells), 'value')} in {column.name!r} are text, and were read as numbers.")
+            raise InputError(f"{where} cannot be read for {noun} {listed(faults)}. {first} Correct those values.")
+        if typed:
+            notices.append(said)
     for fault, wrong in ("has no value", ~np.isfinite(values)), ("is negative", values < 0):
         if wrong.any():
-            raise InputError(f"{where} {fault} for lot {listed(ids[wrong])}. Give each owned lot 0 or more.")
+            raise InputError(f"{where} {fault} for {noun} {listed(ids[wrong])}. Give each 0 or more.")
     return values
+
+
+def _is_typed(cell: object) -> bool:
+    return isinstance(cell, str) and not isinstance(cell, Number) and bool(cell.strip())
 
 
 def read_yes_no(values: Iterable[object], names: Iterable[object], where: str) -> np.ndarray:
