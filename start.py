@@ -1,7 +1,7 @@
 """Set up .venv beside this file, with nothing but Python, and then:
 
 python start.py village    consolidate the sample village into plan.gpkg and report.html
-python start.py test       run the tests; further words go to pytest
+python start.py test       run the tests; further words go to pytest, and --long adds the slow ones
 """
 
 import os

@@ -32,6 +32,7 @@ def as_git_url(folder):
     return f"git+{folder.as_uri()}"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("package", [as_wheel, as_git_url])
 def test_an_installed_copy_consolidates_the_village(package, tmp_path):
     venv.create(home := tmp_path / "environment")
