@@ -5,6 +5,7 @@ import json
 import sqlite3
 import warnings
 from contextlib import closing
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from .text import free_name, text
 VERSION = "1.2"  # older QGIS warns about 1.4
 # fiona writes all values of one Python type in one way, so it has one width of integer.
 FIONA_TYPES = {"b": "bool", "i": "int64", "f": "float", "M": "datetime", "O": "str"}
+ENVELOPE_BYTES = 0, 32, 48, 48, 64
 UTC = 100  # GDAL's code for the time zone
 
 
@@ -28,21 +30,24 @@ def quoted(name: str) -> str:
 
 
 def connect(path: Path) -> sqlite3.Connection:
-    """For changing attributes. The spatial index's triggers name GDAL's functions, but only call them for shapes."""
+    """With the functions that the triggers of a spatial index call."""
     connection = sqlite3.connect(path, timeout=2)
-    for name in ("ST_IsEmpty", "ST_MinX", "ST_MaxX", "ST_MinY", "ST_MaxY"):
-        connection.create_function(name, 1, _never)
+    shape = lru_cache(1)(shape_of)
+    connection.create_function("ST_IsEmpty", 1, lambda blob: blob and shape(blob).is_empty)
+    for k, name in enumerate(("ST_MinX", "ST_MinY", "ST_MaxX", "ST_MaxY")):
+        connection.create_function(name, 1, partial(lambda k, blob: blob and shape(blob).bounds[k], k))
     return connection
+
+
+def shape_of(blob: bytes | None) -> Any:
+    """A GeoPackage stores WKB after a header, whose flags say how long an envelope it has."""
+    return shapely.from_wkb(blob[8 + ENVELOPE_BYTES[blob[3] >> 1 & 7] :]) if blob else None
 
 
 def primary_key(file: sqlite3.Connection, table: str) -> str:
     """Quoted for SQL. `rowid` will not do, since a column of that name takes its place."""
     keys = file.execute("SELECT name FROM pragma_table_info(?) WHERE pk", [table]).fetchall()
     return quoted(keys[0][0]) if len(keys) == 1 else "_rowid_"
-
-
-def _never(_: bytes) -> int:
-    raise NotImplementedError("Shapes are written through GDAL.")
 
 
 def write_layer(path: Path, name: str, frame: pd.DataFrame) -> str:

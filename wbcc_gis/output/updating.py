@@ -1,34 +1,48 @@
 """Bringing an edited plan file up to date."""
 
+import json
 import os
 import sqlite3
+from collections import Counter
 from contextlib import closing
 from pathlib import Path
-from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
 from ..files.geopackage import connect, write_layer
-from ..files.saving import check_target, save
+from ..files.rewriting import StoredLayer
+from ..files.saving import check_target, reason, save
 from ..files.sources import split_source
+from ..files.text import key
+from ..plan import tables
 from ..plan.outcome import Outcome
-from .reopening import copy_database, data_version, opened
-from .store import derived_layers
+from .notes import Notes
+from .reopening import copy_database, data_version, opened, read_plan
+from .store import FORMAT, derived_layers
+
+NOT_IN_FORMAT_1 = {"farmers": ("shift", "circle", "wishes_met_percent", "payment"), "exchanges": ("circle",)}
+Heirs = dict[str, str | None]
 
 
 def update_plan(source: str | os.PathLike[str]) -> Outcome:
-    """Rewrite the derived layers in the copy, and copy that back in one transaction."""
+    """Rewrite the derived layers in the copy, check that, and copy it back in one transaction."""
     path = split_source(source)[0]
     target = check_target(path, (path.suffix.lower(),), overwrite=True)
+    notices: list[str] = []
     with opened(path) as (plan, live, version, copy):
 
         def build(built: Path) -> None:
             copy.replace(built)
-            for name, frame in derived_layers(plan).items():
-                write_layer(built, name, frame)
-            lots: Any = plan.lots()[["new_owner", "changed", "block", "lot_id"]].astype(object)
-            with closing(connect(built)) as file, file:
-                row = dict(file.execute("SELECT lot_id, rowid FROM lots"))
-                rows = ((*values[:3], row[values[3]]) for values in lots.where(lots.notna(), None).to_numpy())
-                file.executemany("UPDATE lots SET new_owner = ?, changed = ?, block = ? WHERE rowid = ?", rows)
+            layers = derived_layers(plan)
+            try:
+                notices.extend(_rewrite(built, path.name, plan, layers))
+            except (sqlite3.IntegrityError, sqlite3.OperationalError) as error:
+                if error.sqlite_errorcode & 0xFF not in (sqlite3.SQLITE_CONSTRAINT, sqlite3.SQLITE_ERROR):
+                    raise
+                raise _refusal(path.name, reason(error)) from None
+            _check(built, path.name, plan, layers)
 
         def place(built: Path, _: Path) -> None:
             if data_version(live) != version:
@@ -37,4 +51,72 @@ def update_plan(source: str | os.PathLike[str]) -> Outcome:
                 copy_database(file, live)
 
         save(target, build, True, place)
+    plan.summary["notices"] += notices  # they are about this update, so are not stored
     return plan
+
+
+def _rewrite(built: Path, name: str, plan: Outcome, layers: dict[str, pd.DataFrame]) -> list[str]:
+    with closing(connect(built)) as file, file:
+        held = {table.lower() for (table,) in file.execute("SELECT name FROM sqlite_master")}
+        version, details = file.execute("SELECT format_version, details FROM run").fetchone()
+        lots, notes = StoredLayer(file, "lots"), Notes(file, name)
+        keys = _keys(lots, plan)
+        heirs = _heirs(plan, np.array(json.loads(details)["plan"]), lots, keys) | {"run": {str(version): str(FORMAT)}}
+        for layer in (StoredLayer(file, table) for table in layers if table in held):
+            frame = layers[layer.name]
+            notes.make_room(layer, frame, NOT_IN_FORMAT_1.get(layer.name, ()) if version == 1 else ())
+            layer.refill(frame, notes.carried(layer, frame, heirs[layer.name]))
+        lots.update(pd.DataFrame(plan.lots()[["new_owner", "changed", "block"]]).set_axis(keys))
+    for table in layers.keys() - held:
+        write_layer(built, table, layers[table])
+    return notes.notices
+
+
+def _keys(lots: StoredLayer, plan: Outcome) -> np.ndarray:
+    """Each lot's primary key."""
+    found = {row["lot_id"]: fid for fid, row in lots.rows(["lot_id"]).items()}
+    return np.array([found[lot] for lot in plan.land.survey.ids.tolist()])
+
+
+def _heirs(plan: Outcome, old_labels: np.ndarray, lots: StoredLayer, keys: np.ndarray) -> dict[str, Heirs]:
+    """By layer: what each row that the file was written with is about, and what that is called now."""
+    land, labels = plan.land, plan.after.labels
+    if lots.column("block"):  # as they were numbered, even if the links have been edited since
+        stored = lots.rows(["block"])
+        old_blocks = [key(stored[fid]["block"]) for fid in keys[land.rows]]
+    else:
+        old_blocks = [key(block) for block in tables.block_numbers(land, old_labels)]
+    new_blocks, shared = tables.block_numbers(land, labels), Counter[tuple[str, str]]()
+    for point in np.flatnonzero(labels == old_labels):
+        shared[old_blocks[point], key(new_blocks[point])] += land.problem.sizes[point]
+    # Each edit numbers the blocks anew. Those of one farmer that share the most land are paired, one to one.
+    blocks: Heirs = dict.fromkeys(old_blocks)
+    free = {new for _, new in shared}
+    for (old, new), _ in shared.most_common():
+        if blocks[old] is None and new in free:
+            blocks[old] = new
+            free.remove(new)
+    farmers: Heirs = {key(name): key(name) for name in land.names}
+    moved: Heirs = {key(lot): key(lot) for lot in land.ids[old_labels != land.today]}
+    return {"blocks": blocks, "farmers": farmers, "sites": farmers, "exchanges": moved}
+
+
+def _check(built: Path, name: str, plan: Outcome, layers: dict[str, pd.DataFrame]) -> None:
+    """Open the result as the next user would."""
+    try:
+        labels = read_plan(built).after.labels
+    except InputError as error:
+        raise _refusal(name, f"the result would not open: {reason(error)}") from None
+    if not np.array_equal(labels, plan.after.labels):
+        raise _refusal(name, "new_owner would have changed")
+    with closing(connect(built)) as file:
+        for table, frame in layers.items():
+            if len(StoredLayer(file, table).rows([])) != len(frame):
+                raise _refusal(name, f"the layer {table} would not have its {len(frame):,} rows")
+
+
+def _refusal(name: str, why: str) -> InputError:
+    return InputError(
+        f"{name} cannot be updated ({why}), and is as it was. Remove any constraint or trigger that was added to its "
+        "layers, and try again."
+    )

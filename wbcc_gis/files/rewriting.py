@@ -1,0 +1,93 @@
+"""Changing the rows of a GeoPackage's layer in place. GDAL would replace the table, and all that hangs on it."""
+
+import sqlite3
+import struct
+from collections.abc import Iterable
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from .geopackage import primary_key, quoted, shape_of
+
+Row = dict[str, Any]
+SQL_TYPES = {"b": "BOOLEAN", "i": "INTEGER", "f": "REAL"}
+HEADER = b"GP\x00\x01"  # version 1, little-endian, and no envelope
+
+
+class StoredLayer:
+    """Columns are named as in the file, which like SQLite may differ from ours in case."""
+
+    def __init__(self, file: sqlite3.Connection, name: str) -> None:
+        self.file, self.name, self.table, self.key = file, name, quoted(name), primary_key(file, name)
+        query = "SELECT column_name, srs_id FROM gpkg_geometry_columns WHERE table_name = ? COLLATE NOCASE"
+        self.geometry, self.system = file.execute(query, [name]).fetchone() or (None, None)
+
+    def columns(self) -> list[str]:
+        """Without the primary key and the shapes."""
+        found = self.file.execute("SELECT name FROM pragma_table_info(?)", [self.name])
+        return [name for (name,) in found if quoted(name) != self.key and name != self.geometry]
+
+    def column(self, name: str) -> str | None:
+        return next((column for column in self.columns() if column.lower() == name.lower()), None)
+
+    def rows(self, columns: Iterable[str]) -> dict[int, Row]:
+        """By primary key."""
+        names = list(columns)
+        query = f"SELECT {', '.join([self.key, *map(quoted, names)])} FROM {self.table} ORDER BY 1"
+        return {key: dict(zip(names, values, strict=True)) for key, *values in self.file.execute(query)}
+
+    def shape(self, key: int) -> shapely.Geometry | None:
+        query = f"SELECT {quoted(self.geometry)} FROM {self.table} WHERE {self.key} = ?"
+        return shape_of(self.file.execute(query, [key]).fetchone()[0])
+
+    def add_missing_columns(self, frame: pd.DataFrame) -> None:
+        for name, kind in frame.dtypes.items():
+            if name != getattr(frame, "active_geometry_name", None) and not self.column(name):
+                sql_type = SQL_TYPES.get(kind.kind, "TEXT")
+                self.file.execute(f"ALTER TABLE {self.table} ADD COLUMN {quoted(name)} {sql_type}")
+
+    def rename_column(self, old: str, new: str) -> None:
+        self.file.execute(f"ALTER TABLE {self.table} RENAME COLUMN {quoted(old)} TO {quoted(new)}")
+
+    def update(self, frame: pd.DataFrame) -> None:
+        """The frame's index holds primary keys."""
+        self.add_missing_columns(frame)
+        cells = ", ".join(f"{quoted(name)} = ?" for name in frame.columns)
+        rows = ([*row.values(), key] for row, key in zip(_rows(frame), frame.index.tolist(), strict=True))
+        self.file.executemany(f"UPDATE {self.table} SET {cells} WHERE {self.key} = ?", rows)
+        self._stamp()
+
+    def refill(self, frame: pd.DataFrame, more: list[Row]) -> None:
+        """Replace all rows. `more` has each row's cells in other columns; those left out get their defaults."""
+        self.add_missing_columns(frame)
+        if self.geometry and isinstance(frame, gpd.GeoDataFrame):
+            frame = self._in_own_system(frame)
+            extent = "min_x = ?, min_y = ?, max_x = ?, max_y = ?"
+            self._stamp(extent, *frame.total_bounds.tolist())
+            header = HEADER + struct.pack("<i", self.system)
+            shapes = shapely.to_wkb(frame.geometry.to_numpy(), flavor="iso")
+            more = [row | {self.geometry: header + shape} for row, shape in zip(more, shapes, strict=True)]
+        self.file.execute(f"DELETE FROM {self.table}")
+        for key, (ours, others) in enumerate(zip(_rows(frame), more, strict=True), 1):
+            row = ours | others
+            names = ", ".join([self.key, *map(quoted, row)])
+            self.file.execute(f"INSERT INTO {self.table} ({names}) VALUES (?{', ?' * len(row)})", [key, *row.values()])
+        self._stamp()
+
+    def _in_own_system(self, frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+        """The frame is in that of the layer `lots`, and the planner may have saved one of the two in another."""
+        if self.system == StoredLayer(self.file, "lots").system:
+            return frame
+        query = "SELECT definition FROM gpkg_spatial_ref_sys WHERE srs_id = ?"
+        return frame.to_crs(self.file.execute(query, [self.system]).fetchone()[0])
+
+    def _stamp(self, cells: str = "last_change = strftime('%Y-%m-%dT%H:%M:%fZ')", *values: object) -> None:
+        self.file.execute(f"UPDATE gpkg_contents SET {cells} WHERE table_name = ? COLLATE NOCASE", [*values, self.name])
+
+
+def _rows(frame: pd.DataFrame) -> list[Row]:
+    """As the Python values that SQLite takes, without the shapes."""
+    cells = pd.DataFrame(frame).drop(columns=getattr(frame, "active_geometry_name", [])).astype(object)
+    return cells.where(cells.notna(), None).to_dict("records")
