@@ -37,6 +37,10 @@ def test_the_guide(checkout):
     assert agreed.summary["farmers_in_one_block"] == 7
     assert not agreed.lots.query("yard == 1")["changed"].any()
     assert all((checkout / name).stat().st_size for name in ("meeting.html", "meeting.xlsx", "agreed.html"))
+    scheme = wbcc_gis.read_plan("scheme.gpkg").summary
+    assert scheme["farmers"] == 8
+    assert scheme["wishes_met_percent"] >= 90
+    assert "Unterschrift" in (checkout / "scheme.html").read_text("utf-8")
 
 
 def test_the_python_page(checkout):
