@@ -36,7 +36,8 @@ def lot_labels(names: list[str], shapes: np.ndarray, size: float, keep_clear: np
     on_lot = shapely.intersects_xy(shapes[of], *places.T)
     places, of = places[on_lot], of[on_lot]
     chosen = _apart(_boxes(places, widths[of], LINE * size, angles[of]), of, keep_clear)
-    return [Label(of[k], names[of[k]], *places[k].round(), round(np.degrees(angles[of[k]]))) for k in chosen]
+    x, y = places.round().T
+    return [Label(of[k], names[of[k]], x[k], y[k], round(np.degrees(angles[of[k]]))) for k in chosen]
 
 
 def block_labels(
@@ -58,8 +59,9 @@ def block_labels(
     box, place = shapely.STRtree(shapely.points(middles[:firsts])).query(boxes, "intersects")
     free = np.setdiff1d(np.arange(len(of)), box[(place != of[box]) & (moved[box] | (of[box] >= firsts))])
     free = free[moved[free] | ~narrow[of[free]]]  # on a narrow block, a name would seem to be the neighbour's
+    x, y = places.round().T
     return [
-        Label(of[k], names[of[k]], *places[k].round(), leader=tuple(middles[of[k]].round()) if moved[k] else None)
+        Label(of[k], names[of[k]], x[k], y[k], leader=tuple(middles[of[k]].round()) if moved[k] else None)
         for k in free[_apart(boxes[free], of[free], keep_clear)]
     ]
 

@@ -90,7 +90,7 @@ class Outcome:
     @cached_property
     def uprooted(self) -> list[str]:
         """The names of those who keep none of today's land."""
-        return [self.land.name(i) for i in np.flatnonzero(trades.uprooted(self.land, self.after.labels))]
+        return [self.land.name(i) for i in np.flatnonzero(trades.uprooted(self.land, self.after.labels)).tolist()]
 
     @property
     def shifts(self) -> pd.Series:
