@@ -166,6 +166,17 @@ def test_a_statement_is_one_printed_page(opened, village_plan, tmp_path, languag
     assert all(signature in page for page in pages[-7:])
 
 
+@pytest.mark.parametrize("language", ["de", "pl"])
+def test_no_table_is_wider_than_the_paper(opened, language):
+    wishes = pd.DataFrame({"owner": ["a"], "lot": [2], "wish": "want"})
+    page = opened(
+        by_hand(grid("ababc", price=[7e5, 7.2e5, 7e5, 7e5, 1]), "aabbc", rate="price", wishes=wishes), language
+    )
+    page.set_viewport_size({"width": 695, "height": 900})  # A4 less its margins
+    page.emulate_media(media="print")
+    assert page.evaluate("document.documentElement.scrollWidth") == 695
+
+
 def test_names_stay_text_in_the_workbook(odd_plan, tmp_path):
     write_workbook(odd_plan._outcome, tmp_path / "plan.xlsx", False)
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")

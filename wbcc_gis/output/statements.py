@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ..land.columns import match_owners
+from ..land.intervals import AREA
 from ..languages import NOTHING, Language
 from ..plan.measures import borders_by_farmer
 from ..plan.outcome import Outcome
@@ -25,6 +26,7 @@ def statements(plan: Outcome, sheet: Sheet, words: Language) -> list[dict[str, A
     land, labels, p = plan.land, plan.after.labels, plan.land.problem
     shapes, ids, names = land.survey.shapes[land.rows], land.ids, [land.name(i) for i in range(p.n)]
     paths, columns = np.array(sheet.paths(shapes), object), balance_labels(land)
+    order = sorted(range(len(columns)), key=lambda k: (columns[k] != AREA, k not in land.classes))  # classes under area
     borders = np.column_stack([borders_by_farmer(p, state) for state in (land.today, labels)])
     wishes, wishes_of = plan.wishes(words).to_dict("records"), graphs.members(p.scheme.wishes[:, FARMER], p.n)
     excluded = graphs.members(match_owners(land.owners.iloc[land.excluded], land.names), p.n)
@@ -49,7 +51,7 @@ def statements(plan: Outcome, sheet: Sheet, words: Language) -> list[dict[str, A
                 "row": row,
                 "name": names[i],
                 "signers": land.co_owners.get(i, [names[i]]),
-                "balances": [_balance(plan, k, label, row, words) for k, label in enumerate(columns)],
+                "balances": [_balance(plan, k, columns[k], row, words) for k in order],
                 "borders": borders[i],
                 "wishes": [wishes[k] for k in wishes_of[i]],
                 "kept": ids[kept].tolist(),
