@@ -189,3 +189,11 @@ def test_ways_to_pick_lots(fixed, lots):
 def test_values_that_cannot_be_meant(exclude, message):
     with pytest.raises(InputError, match=message):
         land_of(grid("ab", use=["wood", "road"]), exclude=exclude)
+
+
+def test_a_code_is_the_same_however_its_zero_decimals_were_exported():
+    lots = grid("aaaaaa", use=["17", "17.0", "17,00", "170", "17.5", "0"])
+    for written in "use=17", "use=17.0":
+        assert land_of(lots, exclude=written).excluded.tolist() == [0, 1, 2]
+    assert land_of(lots, exclude="use=17,0").excluded.tolist() == [0, 1, 2, 5]
+    assert sorted(land_of(lots, classes="use").classes.values()) == ["0", "17", "17.5", "170"]

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, counted, listed
-from ..files.text import free_name, key
+from ..files.text import free_name
 from ..settings import Settings
 from ..units import SQUARE_METRES, amount
 from .columns import read_numbers
 from .intervals import AREA, WORTH, Balance
-from .records import Records, split_setting
+from .records import Records, code, split_setting
 
 MOST_CLASSES = 20
 NO_CLASS = "(blank)"
@@ -83,7 +83,7 @@ def read_classes(
     name, tolerance = split_setting(records.cells.columns, written)
     own = None if tolerance is None else amount(tolerance, f"--classes {name}")
     column = records.values(records.column(name, "--classes"), rows, "--classes")
-    uses = pd.Series([key(value) for value in column], dtype=object)
+    uses = pd.Series([code(value) for value in column], dtype=object)
     classes = sorted(set(uses), key=lambda use: (not use, not use.isdigit(), use.zfill(20) if use.isdigit() else use))
     where = f"--classes: the column {column.name!r}"
     if len(classes) > MOST_CLASSES:

@@ -1,6 +1,7 @@
 """What the layer and the register say about each lot. A co-owned lot has a record for each of its owners."""
 
 import csv
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,6 +23,11 @@ def split_setting(columns: Any, written: Any) -> tuple[Any, str | None]:
     signs = [at for at, letter in enumerate(written) if letter == "="]
     at = next((at for at in reversed(signs) if key(written[:at]).casefold() in names), signs[0])
     return written[:at].strip(), written[at + 1 :]
+
+
+def code(value: object) -> str:
+    """A class or a kind of lot. Many programs export the code 17 as 17.0 once its column has a blank."""
+    return re.sub(r"^([0-9]+)[.,]00?$", r"\1", key(value))
 
 
 @dataclass
@@ -65,7 +71,7 @@ class Records:
         return np.isin(lots, self.lot[among][picked])
 
     def _with_values(self, column: pd.Series, written: str, flag: str, notices: list[str]) -> np.ndarray:
-        keys = pd.Series([key(value) for value in column], dtype=object)
+        keys = pd.Series([code(value) for value in column], dtype=object)
         present = set(keys)
         wanted = [key(written)] if key(written) in present - {""} else _items(written)
         if not wanted:
@@ -85,5 +91,5 @@ class Records:
 
 def _items(written: str) -> list[str]:
     """Values between commas. Quotes keep one with a comma whole, and tell a blank one from a stray comma."""
-    items = [key(item) for item in next(csv.reader([key(written)], skipinitialspace=True), [])]
+    items = [code(item) for item in next(csv.reader([key(written)], skipinitialspace=True), [])]
     return [item for item in items if item or '""' in written]
