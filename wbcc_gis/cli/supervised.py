@@ -1,4 +1,4 @@
-"""Running as the QGIS plugin's child process, which cannot be sent Ctrl-C on Windows.
+"""Running as the child process of the QGIS plugin 0.1, which may be pointed at this engine. Later ones use served/.
 
 If WBCC_GIS_STOP_FILE is set, progress goes to standard error as JSON lines, the search stops once that file exists,
 and the process ends when no one reads its standard error any more.

@@ -1,0 +1,155 @@
+"""What the dock asks about a plan.
+
+Each request brings the whole `state`: the plan's `file`, a `reading` that changes whenever the file is saved, and the
+unsaved `edits` of new_owner as pairs of a row and a name. So nothing is lost with this process. Lots go by their row.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..land.columns import match_owners
+from ..land.land import Land
+from ..languages import ENGLISH
+from ..output.reopening import read_plan
+from ..output.store import write_plan
+from ..plan import suggestions, trades
+from ..plan.breaches import broken_by_farmer, broken_limits
+from ..plan.mending import mend
+from ..plan.outcome import Outcome, labels_in
+from ..plan.wording import balance_name
+from ..solver.result import EVERYONE, check
+from .streams import Streams
+
+State = dict[str, Any]
+
+
+def by_row(land: Land, labels: np.ndarray) -> list[int]:
+    """−1 for a lot that cannot change hands."""
+    return np.r_[labels, -1][land.point_of].tolist()
+
+
+class Meeting:
+    def __init__(self, streams: Streams) -> None:
+        self.streams = streams
+        self._read: tuple[tuple[str, str], Outcome] | None = None
+
+    def facts(self, state: State) -> dict[str, Any]:
+        """What no edit changes."""
+        plan = self._saved(state)
+        land, p = plan.land, plan.land.problem
+        balances = [
+            {
+                "name": land.classes.get(k) or balance_name(land, k, ENGLISH),
+                "is_area": land.is_area(k),
+                "is_class": k in land.classes,
+                "today": plan.before.weights[:, k].tolist(),
+                "lower": p.lower[:, k].tolist(),
+                "upper": p.upper[:, k].tolist(),
+            }
+            for k in range(len(land.balances))
+        ]
+        return {
+            "ids": land.survey.ids.tolist(),
+            "points": land.point_of.tolist(),
+            "today": by_row(land, land.today),
+            "owners": land.names.astype(object).tolist(),
+            "names": [land.name(farmer) for farmer in range(p.n)],
+            "colours": plan.colours,
+            "stays": p.stays.tolist(),
+            "blocks_today": plan.before.blocks.tolist(),
+            "balances": balances,
+            "language": plan.run.settings["language"],
+        }
+
+    def figures(self, state: State) -> dict[str, Any]:
+        """Asked after every move, so it works out no more than the dock shows."""
+        plan, labels = self._edited(state)
+        land, p = plan.land, plan.land.problem
+        result, taking_part = check(p, labels), trades.circle_numbers(land, labels) > 0
+        summary = {
+            "valid": result.valid,
+            "stopped": plan.run.stopped,
+            "farmers": p.n,
+            "blocks_today": int(plan.before.blocks.sum()),
+            "blocks": int(result.blocks.sum()),
+            "blocks_lower_bound": plan.after.blocks_lower_bound,
+            "farmers_in_one_block": int((result.blocks == 1).sum()),
+            "land_kept_percent": float(100 * p.sizes[labels == land.today].sum() / p.sizes.sum()),
+            "farmers_taking_part": int(taking_part.sum()),
+            "farmers_uprooted": int(trades.uprooted(land, labels).sum()),
+            "broken": broken_limits(land, result, ENGLISH),
+        }
+        own = [breach for breach in result.broken if breach.cluster != EVERYONE]
+        return {
+            "summary": summary,
+            "holders": by_row(land, labels),
+            "blocks": result.blocks.tolist(),
+            "balances": result.weights.T.tolist(),
+            "takes_part": taking_part.tolist(),
+            "faults": broken_by_farmer(land, result, ENGLISH),
+            "too_many_blocks": [breach.cluster for breach in own if breach.limit == "blocks"],
+            "outside": [(breach.cluster, breach.weight) for breach in own if breach.limit in ("lower", "upper")],
+        }
+
+    def swaps(self, state: State, farmer: int | None, pinned: list[int]) -> list[dict[str, Any]]:
+        """The best swaps for a farmer or, if a limit is broken, the smallest that mend it."""
+        plan = self._current(state)
+        found = []
+        for labels in suggestions.swaps(plan, farmer, _marked(plan.land, pinned)):
+            about = suggestions.described(plan, labels)
+            told = {name: about[name] for name in ("gives", "gains", "burden_change", "valid")}
+            found.append(told | {"moves": _moves(plan, labels)})
+        return found
+
+    def solve_again(self, state: State, pinned: list[int]) -> dict[str, Any]:
+        plan = self._current(state)
+        mended = mend(plan, _marked(plan.land, pinned), [], self.streams.progress)
+        return {"moves": _moves(plan, mended.after.labels), "valid": mended.after.valid}
+
+    def withdraw(self, state: State, pinned: list[int], farmer: int, output: str) -> dict[str, Any]:
+        """The farmer's limits change, so this is a new plan file. Pins on their land, old or new, give way."""
+        plan = self._current(state)
+        land = plan.land
+        if land.problem.stays[farmer]:
+            raise InputError(f"{land.name(farmer)} already takes no part.")
+        kept = _marked(land, pinned) & (land.today != farmer) & (plan.after.labels != farmer)
+        mended = mend(plan, kept, [farmer], self.streams.progress)
+        self.streams.tell("Writing", 1.0)
+        write_plan(mended, output, overwrite=False)
+        pins = [row for row in pinned if land.point_of[row] >= 0 and kept[land.point_of[row]]]
+        return {"moves": _moves(plan, mended.after.labels), "valid": mended.after.valid, "pinned": pins}
+
+    def _saved(self, state: State) -> Outcome:
+        wanted = state["file"], state["reading"]
+        if self._read is None or self._read[0] != wanted:
+            self._read = wanted, read_plan(state["file"])
+        return self._read[1]
+
+    def _edited(self, state: State) -> tuple[Outcome, np.ndarray]:
+        plan = self._saved(state)
+        land, rows, owners = plan.land, [row for row, _ in state["edits"]], [owner for _, owner in state["edits"]]
+        holders, takers = np.array(by_row(land, plan.after.labels)), match_owners(owners, land.names)
+        holders[rows] = takers
+        labels = holders[land.rows]
+        if (takers >= 0).all() and (holders == np.r_[labels, -1][land.point_of]).all():
+            return plan, labels
+        column = plan.lots()["new_owner"].astype(object)  # the slow way, which says what is wrong
+        column.iloc[rows] = owners
+        return plan, labels_in(land, column)
+
+    def _current(self, state: State) -> Outcome:
+        plan, labels = self._edited(state)
+        return plan.edited(labels)
+
+
+def _marked(land: Land, rows: list[int]) -> np.ndarray:
+    """By point."""
+    return np.isin(np.arange(land.problem.m), land.point_of[rows])
+
+
+def _moves(plan: Outcome, labels: np.ndarray) -> list[tuple[int, int]]:
+    """Each row that gets another farmer, with that farmer."""
+    old, new = by_row(plan.land, plan.after.labels), by_row(plan.land, labels)
+    return [(row, taker) for row, (giver, taker) in enumerate(zip(old, new, strict=True)) if giver != taker]

@@ -1,0 +1,158 @@
+"""What the dialog and Processing ask for. Their layers are files in a scratch `folder`."""
+
+import time
+from collections.abc import Sequence
+from contextlib import chdir
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+
+from ..compiled import on_compile
+from ..errors import listed
+from ..files.saving import check_target
+from ..files.text import key
+from ..land.holdings import read_holdings
+from ..land.land import Land, read_land
+from ..languages import language_for, read_language
+from ..output.alternatives import PAGE, check_alternatives, notices_of, write_alternatives
+from ..output.links_file import write_links
+from ..output.reopening import read_plan
+from ..output.report import write_report
+from ..output.store import write_plan
+from ..output.updating import update_plan
+from ..output.workbook import write_workbook
+from ..plan import making
+from ..plan.alternatives import make_alternatives
+from ..plan.colours import CLEAR, farmer_colours
+from ..plan.inspection import inspection_summary
+from ..settings import Settings
+from ..solver import swaps
+from ..solver.watch import COMPILING, Progress
+from .meeting import by_row
+from .streams import Streams
+
+LOTS_A_SECOND = 20_000  # that QGIS can recolour and draw; a draft is sent no more often
+
+
+def warm_up(streams: Streams | None = None) -> None:
+    """Load, or compile, what the first run would wait for."""
+    shapes = [shapely.box(10 * k, 0, 10 * k + 10, 90) for k in range(4)]
+    lots = gpd.GeoDataFrame({"owner": [1, 2, 1, 2]}, geometry=shapes, crs=3857)
+    with on_compile(lambda: streams.tell(COMPILING) if streams else None):
+        making.make_plan(lots, Settings.of({"owner": "owner", "gap": 1, "effort": 0.01}))
+        swaps.warm_up()
+
+
+def holdings(streams: Streams, folder: str, lots: str, settings: dict[str, Any]) -> list[tuple[str, int, float]]:
+    """Each farmer's name, number of lots and area."""
+    with chdir(folder):
+        held = read_holdings(lots, Settings.of(settings))
+    areas = np.bincount(held.today, shapely.area(held.survey.shapes[held.rows]))
+    return list(zip(map(key, held.names), np.bincount(held.today).tolist(), areas.tolist(), strict=True))
+
+
+def inspect(streams: Streams, folder: str, lots: str, output: str, **entered: Any) -> dict[str, Any]:
+    check_target(output, (".gpkg",), overwrite=True)
+    streams.tell("Reading")
+    with chdir(folder):
+        settings, notices = _settings(lots, **entered)
+        land = read_land(lots, settings)
+        land.survey.notices += notices
+        write_links(land, output, overwrite=True)
+    return inspection_summary(land)
+
+
+def consolidate(
+    streams: Streams, folder: str, lots: str, output: str, drafts: bool = False, **entered: Any
+) -> dict[str, Any]:
+    check_target(output, (".gpkg",), overwrite=True)
+    with chdir(folder):
+        settings, notices = _settings(lots, **entered)
+        read_language(settings.language)  # refused now, and not when the report is written
+        land = making.read(lots, settings, None, streams.progress)
+        land.survey.notices += notices
+        drafting = Drafting(streams, land)
+        plan = making.plan_for(land, settings, lots, drafting if drafts else streams.progress)
+        if 0 < len(drafting.colours) <= len(CLEAR):  # any of these may lie side by side, so none need change
+            plan.colours = drafting.colours
+        streams.tell("Writing", 1.0)
+        write_plan(plan, output, overwrite=True)
+    return plan.summary
+
+
+def alternatives(streams: Streams, folder: str, lots: str, output: str, **entered: Any) -> dict[str, Any]:
+    check_alternatives(output, False, [])
+    with chdir(folder):
+        settings, notices = _settings(lots, **entered)
+        words = read_language(settings.language)
+        plans = make_alternatives(lots, settings, None, streams.progress)
+        for plan in plans:
+            plan.run.notices = [*notices, *plan.run.notices]
+        streams.tell("Writing", 1.0)
+        files = write_alternatives(plans, output, False, words)
+    return {
+        "plans": [plan.summary | {"file": str(file)} for plan, file in zip(plans, files, strict=True)],
+        "page": str(files[0].with_name(PAGE)),
+        "notices": notices_of(plans) + words.notices,
+    }
+
+
+def evaluate(streams: Streams, plan: str, update: bool) -> dict[str, Any]:
+    streams.tell("Reading")
+    return (update_plan(plan) if update else read_plan(plan)).summary
+
+
+def report(streams: Streams, plan: str, output: str, language: str | None) -> dict[str, Any]:
+    check_target(output, (".html", ".htm", ".xlsx"), overwrite=True)
+    streams.tell("Reading")
+    outcome = read_plan(plan)
+    words = language_for(outcome.run.settings, language)
+    streams.tell("Writing")
+    (write_workbook if output.lower().endswith(".xlsx") else write_report)(outcome, output, True, words)
+    return outcome.summary | {"notices": outcome.summary["notices"] + words.notices}
+
+
+def _settings(
+    lots: str,
+    settings: dict[str, Any],
+    terms: dict[str, dict[str, str]] | None = None,
+    wishes: Sequence[tuple[str, int, str]] = (),
+) -> tuple[Settings, list[str]]:
+    """With the farmers' terms that were typed in the dialog, and the wishes that were picked on the map, by row."""
+    terms, notices = terms or {}, []
+    if terms or wishes:
+        held = read_holdings(lots, Settings.of(settings))
+        present = set(map(key, held.names))  # a selection of the lots may leave some farmers out
+        if absent := sorted({*terms, *(owner for owner, _, _ in wishes)} - present):
+            notices.append(f"The limits and wishes of those who have no lot here are left out: {listed(absent)}.")
+        limits = [{"owner": name, **own} for name, own in terms.items()]
+        picked = [{"owner": owner, "lot": held.survey.ids[row], "wish": wish} for owner, row, wish in wishes]
+        # As files, since notices and the report name them. No layer's copy has a dash in its name.
+        for name, file, rows in ("farmers", "farmers-table.gpkg", limits), ("wishes", "map-wishes.gpkg", picked):
+            if rows := [row for row in rows if row["owner"] in present]:
+                pyogrio.write_dataframe(pd.DataFrame(rows), file)
+                settings = settings | {name: file}
+    return Settings.of(settings), notices
+
+
+class Drafting:
+    """A progress callback that also sends the best plan so far."""
+
+    def __init__(self, streams: Streams, land: Land) -> None:
+        self.streams, self.land = streams, land
+        self.sent: np.ndarray | None = None
+        self.due = 0.0
+        self.colours: list[str] = []
+
+    def __call__(self, state: Progress) -> bool:
+        labels, problem = state.labels, self.land.problem
+        is_new = labels is not None and (self.sent is None or (labels != self.sent).any())
+        if labels is not None and is_new and time.monotonic() >= self.due:
+            self.colours = self.colours or farmer_colours(problem, labels)
+            self.streams.reply(draft={"holders": by_row(self.land, labels), "colours": self.colours})
+            self.sent, self.due = labels.copy(), time.monotonic() + problem.m / LOTS_A_SECOND
+        return self.streams.progress(state)
