@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""The QGIS plugin. It runs the `wbcc-gis` command in an environment of its own, and imports nothing of it."""
+"""The QGIS plugin. It runs the engine in a process and an environment of its own, and imports none of it."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""The work, apart from the widgets. `child`, `interpreter`, `engine` and `ledger` do not import QGIS."""
+"""The work, apart from the widgets. `child`, `interpreter`, `engine`, `install` and `session` do not import QGIS."""

@@ -5,10 +5,13 @@ from __future__ import annotations
 import atexit
 import os
 import queue
-import subprocess
+import shutil
+import subprocess  # nosec B404
 import tempfile
 import threading
-from collections.abc import Mapping, Sequence
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Callable
 
@@ -31,6 +34,10 @@ _running: set[subprocess.Popen] = set()
 class Failure(Exception):
     """Something went wrong, and the message says in plain words what to do."""
 
+    def __init__(self, message: str, details: str = "") -> None:
+        super().__init__(message)
+        self.details = details  # for the log
+
 
 class Cancelled(Exception):
     pass
@@ -41,6 +48,9 @@ class Feedback:
 
     def progress(self, stage: str, fraction: float | None = None, blocks: int | None = None) -> None:
         pass
+
+    def draft(self, draft: dict[str, Any]) -> None:
+        """The best plan so far."""
 
     def should_stop(self) -> bool:
         """Finish with what there is."""
@@ -56,56 +66,95 @@ def clean_environment(given: Mapping[str, str]) -> dict[str, str]:
     return {name: value for name, value in given.items() if not name.upper().startswith(MISLEADING)} | {"PIP_USER": "0"}
 
 
+def start(command: Sequence[object], extra: Mapping[str, str] | None = None, errors_apart: bool = False) -> Any:
+    """With pipes to and from it. Give it to `end` at last."""
+    # No shell is involved, and the program is a Python that we found or that the planner chose.
+    process = subprocess.Popen(  # nosec B603
+        [str(word) for word in command],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE if errors_apart else subprocess.STDOUT,
+        env=clean_environment(os.environ) | dict(extra or {}),
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
+    _running.add(process)
+    return process
+
+
+def end(process: Any) -> None:
+    process.kill()
+    process.wait()
+    with suppress(OSError):
+        process.stdin.close()
+    _running.discard(process)
+
+
+def read(stream: Any, hear: Callable[[Any], Any]) -> threading.Thread:
+    """Pass on each line, and then None."""
+
+    def pass_on() -> None:
+        with stream:
+            for line in stream:
+                hear(line.decode("utf-8", "replace").rstrip())
+        hear(None)
+
+    thread = threading.Thread(target=pass_on, daemon=True)
+    thread.start()
+    return thread
+
+
+def lines_of(process: Any) -> queue.Queue:
+    lines: queue.Queue = queue.Queue()
+    read(process.stdout, lines.put)
+    return lines
+
+
 def run(
     command: Sequence[object],
-    on_line: Callable[[str], Any] = lambda line: None,
-    abort: Callable[[], bool] = lambda: False,
+    on_line: Callable[[str], Any],
+    abort: Callable[[], bool],
     extra: Mapping[str, str] | None = None,
-    folder: Path | None = None,
-    merge: bool = False,
-) -> tuple[int, str]:
-    """The exit status and standard output. Lines of standard error, or of both with `merge`, go to `on_line`."""
-    with tempfile.TemporaryFile() as output:
-        process = subprocess.Popen(
-            [str(word) for word in command],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE if merge else output,
-            stderr=subprocess.STDOUT if merge else subprocess.PIPE,
-            env=clean_environment(os.environ) | dict(extra or {}),
-            cwd=folder,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
-        _running.add(process)
-        lines: queue.Queue[bytes | None] = queue.Queue()
-        threading.Thread(target=_pass_on, args=(process.stdout or process.stderr, lines), daemon=True).start()
-        try:
-            while True:
-                if abort():
-                    raise Cancelled
-                try:
-                    line = lines.get(timeout=0.1)
-                except queue.Empty:
-                    continue
+) -> int:
+    """The exit status."""
+    process = start(command, extra)
+    try:
+        process.stdin.close()
+        lines = lines_of(process)
+        while not abort():
+            with suppress(queue.Empty):
+                line = lines.get(timeout=0.1)
                 if line is None:
-                    break
-                on_line(line.decode("utf-8", "replace").rstrip())
-            process.wait()
-        finally:
-            process.kill()
-            process.wait()
-            _running.discard(process)
-        output.seek(0)
-        return process.returncode, output.read().decode("utf-8", "replace")
+                    return process.wait()
+                on_line(line)
+        raise Cancelled
+    finally:
+        end(process)
 
 
-def _pass_on(stream: Any, lines: queue.Queue) -> None:
-    with stream:
-        for line in stream:
-            lines.put(line)
-    lines.put(None)
+@contextmanager
+def scratch() -> Iterator[Path]:
+    """A folder for the engine's input.
+
+    On Windows a venv's python.exe only launches the real one, which holds its files for a moment after a kill.
+    """
+    folder = Path(tempfile.mkdtemp(prefix="wbcc-gis-"))
+    try:
+        yield folder
+    finally:
+        remove(folder)
+
+
+def remove(folder: Path) -> bool:
+    """Whether it is gone."""
+    for pause in (0, 0.1, 0.4, 1.5):
+        time.sleep(pause)
+        shutil.rmtree(folder, ignore_errors=True)
+        if not folder.exists():
+            return True
+    return False
 
 
 @atexit.register
 def kill_all() -> None:
     for process in list(_running):
-        process.kill()
+        end(process)

@@ -4,14 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-import sys
-import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-
-from . import child
-
-OLDEST = (3, 11)
 
 
 def candidates(platform: str, executable: Path, prefix: Path, environ: Mapping[str, str]) -> list[Path]:
@@ -29,7 +23,8 @@ def candidates(platform: str, executable: Path, prefix: Path, environ: Mapping[s
         folders += [Path("/opt/homebrew/bin"), Path("/usr/local/bin")]
     name = re.compile(r"python3?\.exe" if platform == "win32" else r"python(3(\.\d+)?)?")
     found = [file for folder in folders for file in _files(folder) if name.fullmatch(file.name.lower())]
-    return list(dict.fromkeys(found))
+    # A bundle's `python` is a script that starts the real one, and fails if the path has a space.
+    return [file for file in dict.fromkeys(found) if not (file.name == "python" and home_of(file))]
 
 
 def _files(folder: Path) -> list[Path]:
@@ -39,26 +34,29 @@ def _files(folder: Path) -> list[Path]:
         return []
 
 
-def usable(python: Path) -> bool:
-    """New enough, 64-bit, and able to make an environment with pip."""
-    test = f"import sys, venv, ensurepip, ssl, sqlite3; print(sys.version_info >= {OLDEST} and sys.maxsize > 2**32)"
-    deadline = time.monotonic() + 20
-    try:
-        return child.run([python, "-I", "-c", test], abort=lambda: time.monotonic() > deadline)[1].strip() == "True"
-    except (OSError, child.Cancelled):
-        return False
+def home_of(python: Path) -> Path | None:
+    """The macOS bundle's Python cannot find its own library unless it is told where that is."""
+    frameworks = python.parent.parent / "Frameworks"
+    return frameworks if python.parent.name == "MacOS" and any(frameworks.glob("lib/python3*/os.py")) else None
 
 
-def find_python(among: Iterable[Path] | None = None) -> Path:
-    if among is None:
-        among = candidates(sys.platform, Path(sys.executable), Path(sys.base_prefix), os.environ)
-    for python in among:
-        if usable(python):
-            return python
-    raise child.Failure(
-        "The engine needs Python 3.11 or newer, with venv, and none was found. Install it from python.org (on Debian "
-        "and Ubuntu, the package python3-venv) and try again, or choose an existing environment under Engine."
-    )
+def libraries_of(python: Path) -> Path | None:
+    """OSGeo4W keeps sqlite3.dll, OpenSSL and the C++ runtime in a folder that only its own sitecustomize.py adds."""
+    apps = python.parent.parent
+    return apps.parent / "bin" if apps.name.lower() == "apps" and (apps.parent / "bin").is_dir() else None
+
+
+def adapt(environment: Path, python: Path) -> None:
+    """Write into a new environment what its base Python otherwise gets from QGIS's launcher."""
+    if home := home_of(python):
+        config = environment / "pyvenv.cfg"
+        config.write_text(re.sub(r"(?m)^home = .*", lambda _: f"home = {home}", config.read_text("utf-8")), "utf-8")
+    if libraries := libraries_of(python):
+        folder = ascii(str(libraries))  # a .pth file is read in the computer's own encoding
+        for packages in (*environment.glob("Lib/site-packages"), *environment.glob("lib/python3*/site-packages")):
+            (packages / "osgeo4w.pth").write_text(
+                f"import os; os.path.isdir({folder}) and os.add_dll_directory({folder})\n"
+            )
 
 
 def python_in(place: Path) -> Path:

@@ -49,6 +49,12 @@ def load_plan(project: Any, path: Path) -> Any:
     return lots
 
 
+def lots_of(project: Any, path: Path) -> Any:
+    """A plan's layer of lots, which is loaded if it is not there yet."""
+    loaded = [layer for layer in layers_of(project, path) if layer.customProperty(ROLE) == "lots"]
+    return loaded[0] if loaded else load_plan(project, path)
+
+
 def load_links(project: Any, path: Path) -> None:
     for old in _groups(project, "links"):
         project.removeMapLayers(old.findLayerIds())

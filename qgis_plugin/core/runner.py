@@ -1,80 +1,62 @@
-"""The one way that the dialog, the dock and Processing run the engine."""
+"""The one way that the dialog and Processing hand layers and options to the engine."""
 
 from __future__ import annotations
 
-import csv
 import re
-import tempfile
 from pathlib import Path
 from typing import Any
 
+from . import child
 from .child import Failure, Feedback
-from .engine import Engine
-from .options import OPTIONS
+from .options import OPTIONS, with_unit
+from .session import Session
 from .snapshot import Snapshot, free_name
 
-WISHES = ("max_loss", "max_gain", "target", "fixed")
 
+def run_on_lots(session: Session, what: str, values: dict[str, Any], feedback: Feedback, **given: Any) -> Any:
+    """`values` has LOTS and options by name, with layers as snapshots. The rest goes to the engine as it is."""
+    output = given.get("output")
+    with child.scratch() as folder:
 
-def run_on_lots(engine: Engine, command: str, values: dict[str, Any], output: Path | None, feedback: Feedback) -> dict:
-    """`consolidate` or `inspect`. `values` has LOTS and options by name, with layers as snapshots.
-
-    FARMERS is a file, or the rows of a table.
-    """
-    with tempfile.TemporaryDirectory(prefix="wbcc-gis-") as scratch:
-        folder = Path(scratch)
-
-        def written(snapshot: Snapshot) -> str:
+        def written(layer: Snapshot | Path) -> str:
             """Named after the layer, because messages and the report show this name."""
-            if (
-                output
-                and output.exists()
-                and snapshot.file
-                and snapshot.file.exists()
-                and output.samefile(snapshot.file)
-            ):
+            if isinstance(layer, Path):
+                return str(layer.absolute())
+            if output and output.exists() and layer.file and layer.file.exists() and output.samefile(layer.file):
                 raise Failure(
-                    f"{output} holds the layer {snapshot.name}, and an input is never replaced. Choose another name."
+                    f"{output} holds the layer {layer.name}, and an input is never replaced. Choose another name."
                 )
-            stem = re.sub(r"\W+", "_", snapshot.name).strip("_")[:40] or "layer"
+            stem = re.sub(r"\W+", "_", layer.name).strip("_")[:40] or "layer"
             stem = re.sub(r"(?i)^(?=gpkg|sqlite_|(con|prn|aux|nul|com\d|lpt\d)$)", "_", stem)  # names that are reserved
             name = free_name(stem, (file.stem for file in folder.iterdir())) + ".gpkg"
-            feedback.progress(f"Copying {snapshot.name}")
-            snapshot.write(folder / name, feedback)
+            feedback.progress(f"Copying {layer.name}")
+            layer.write(folder / name, feedback)
             return name
 
-        words = [command, written(values["LOTS"])]
+        lots, settings = written(values["LOTS"]), {}
         for option in OPTIONS:
             value = values.get(option.name)
-            if value is None or value in ("", []):
+            if value is None or value in ("", [], {}):
                 continue
-            if option.kind in ("layer", "layers"):
-                words += [
-                    f"{option.flag}={written(layer)}" for layer in (value if option.kind == "layers" else [value])
-                ]
+            if option.kind in ("layer", "table"):
+                value = written(value)
+            elif option.kind == "layers":
+                value = [written(layer) for layer in value]
             elif option.kind == "file":
-                words += option.words(_table(value, folder) if isinstance(value, list) else Path(value).absolute())
-            else:
-                words += option.words(value)
-        return engine.run([*words, *_output(output)], folder, feedback)
+                value = written(Path(value))
+            elif option.kind in ("percent", "amount"):
+                value = with_unit(value)
+            elif option.kind == "list" and isinstance(value, str):
+                value = [item.strip() for item in value.split(";") if item.strip()]
+            elif option.name == "LANGUAGE":
+                value = language(value)
+            settings[option.name.lower()] = value
+        return session.ask(what, feedback, folder=folder, lots=lots, settings=settings, **given)
 
 
-def run_on_plan(engine: Engine, words: list[str], plan: Path, output: Path | None, feedback: Feedback) -> dict:
-    """`evaluate` or `report`."""
-    with tempfile.TemporaryDirectory(prefix="wbcc-gis-") as scratch:
-        return engine.run([*words, str(plan.absolute()), *_output(output)], Path(scratch), feedback)
-
-
-def _output(path: Path | None) -> list[str]:
-    return [f"--output={path.absolute()}", "--overwrite"] if path else []
-
-
-def _table(rows: list[dict[str, str]], folder: Path) -> str:
-    with (folder / "farmers.csv").open("w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, ["owner", *WISHES], quoting=csv.QUOTE_ALL)
-        writer.writeheader()
-        writer.writerows(rows)
-    return "farmers.csv"
+def language(name: str) -> str | None:
+    """A code, or the whole path of a catalogue."""
+    return str(Path(name).expanduser().absolute()) if name.lower().endswith(".po") else name or None
 
 
 def unused(path: Path) -> Path:
@@ -88,6 +70,9 @@ def unused(path: Path) -> Path:
 
 def describe(summary: dict[str, Any]) -> str:
     s = summary
+    if "plans" in s:
+        points = (f"{plan['blocks']:,} at {100 - plan['land_kept_percent']:.0f}%" for plan in s["plans"])
+        return f"Alternatives: {len(s['plans'])}. Blocks at the share of land exchanged: {', '.join(points)}."
     if "valid" not in s:
         return (
             f"Lots: {s['lots']:,}. Farmers: {s['farmers']:,}. Links: {s['links']:,}, and {s['links_cut']:,} cut. "
@@ -98,5 +83,6 @@ def describe(summary: dict[str, Any]) -> str:
     bound = "the fewest possible" if s["valid"] and s["blocks"] <= least else f"no valid plan has under {least:,}"
     return (
         f"{state}. Blocks: {s['blocks_today']:,} → {s['blocks']:,} ({bound}). Farmers in one block: "
-        f"{s['farmers_in_one_block']:,} of {s['farmers']:,}. Land kept: {s['land_kept_percent']:.0f}%."
+        f"{s['farmers_in_one_block']:,} of {s['farmers']:,}. Land kept: {s['land_kept_percent']:.0f}%. "
+        f"Taking part: {s['farmers_taking_part']:,}. Keeping none of their land: {s['farmers_uprooted']:,}."
     )

@@ -47,7 +47,6 @@ class Snapshot:
             source.sourceCrs(),
         )
         self.features, self.file = features, file
-        self.dropped: set[str] = set()
         self.added: list[tuple[Any, dict[int, Any]]] = []  # fields, with their values by feature id
 
     @classmethod
@@ -74,9 +73,8 @@ class Snapshot:
         )
 
     def write(self, path: Path, feedback: Feedback) -> None:
-        kept = [k for k, field in enumerate(self.fields) if field.name() not in self.dropped]
         fields = QgsFields()
-        for field in [*(self.fields.at(k) for k in kept), *(field for field, _ in self.added)]:
+        for field in [*self.fields, *(field for field, _ in self.added)]:
             fields.append(QgsField(free_name(field.name(), fields.names()), field.type(), subType=field.subType()))
         options = QgsVectorFileWriter.SaveVectorOptions()
         options.driverName, options.fileEncoding = "GPKG", "UTF-8"
@@ -89,7 +87,7 @@ class Snapshot:
         writer = QgsVectorFileWriter.create(
             str(path), fields, self.shape, self.crs, QgsCoordinateTransformContext(), options
         )
-        numeric = [self.fields.at(k).isNumeric() for k in kept]
+        numeric = [field.isNumeric() for field in self.fields]
         try:
             for feature in self.features():
                 if feedback.should_abort() or feedback.should_stop():
@@ -98,7 +96,7 @@ class Snapshot:
                 copy.setGeometry(feature.geometry())
                 # The key of a feature that is not yet saved reads "Autogenerate".
                 values = [
-                    None if number and given[k] == "Autogenerate" else given[k] for k, number in zip(kept, numeric)
+                    None if number and value == "Autogenerate" else value for value, number in zip(given, numeric)
                 ]
                 copy.setAttributes(values + [by_id.get(feature.id()) for _, by_id in self.added])
                 if writer.hasError() or not writer.addFeature(copy):

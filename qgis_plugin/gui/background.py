@@ -2,45 +2,79 @@
 
 from __future__ import annotations
 
-import html
+import threading
 import traceback
 from typing import Any, Callable
 
-from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
-from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QMessageBox, QProgressBar, QPushButton, QWidget
+from qgis.core import QgsApplication, QgsMessageLog, QgsTask
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtWidgets import (
+    QGridLayout,
+    QMessageBox,
+    QProgressBar,
+    QWidget,
+)
 
 from ..core import profile
 from ..core.child import Cancelled, Failure, Feedback
-from ..core.engine import DOWNLOAD, Engine
-from ..core.options import with_labels
-
-TITLE = "Land consolidation"
-
-
-def plain_label(text: str = "") -> QLabel:
-    """Qt would take an owner named <b> for markup."""
-    label = QLabel(text)
-    label.setTextFormat(Qt.TextFormat.PlainText)
-    label.setWordWrap(True)
-    return label
+from ..core.install import DOWNLOAD, install
+from ..core.session import Session
+from .widgets import TITLE, button, plain_label
 
 
-def button(text: str, action: Callable[[], Any], tip: str = "") -> QPushButton:
-    made = QPushButton(text)
-    made.setToolTip(tip)
-    made.setAutoDefault(False)
-    made.clicked.connect(lambda: action())
-    return made
+def _outcome(work: Callable[[Feedback], Any], feedback: Feedback) -> tuple[Any, Exception | None]:
+    """The result, or the error."""
+    try:
+        return work(feedback), None
+    except Cancelled as error:
+        return None, error
+    except Failure as error:
+        if error.details:
+            QgsMessageLog.logMessage(error.details, TITLE)
+        return None, error
+    except Exception as error:
+        QgsMessageLog.logMessage(traceback.format_exc(), TITLE)
+        return None, Failure(f"{type(error).__name__}: {error}. The log messages panel has the details.")
 
 
-def tell(bar: Any, message: str, level: Any = Qgis.MessageLevel.Critical) -> None:
-    bar.pushMessage(
-        TITLE, html.escape(with_labels(message), quote=False), level, 0 if level == Qgis.MessageLevel.Critical else 10
-    )
+class Question(QObject):
+    """Short work with no progress bar. Asking again drops the earlier answer."""
+
+    answered, failed = pyqtSignal(object), pyqtSignal(str)
+    _ended = pyqtSignal(object, object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.waiting: _Wanted | None = None
+        self._ended.connect(self._end)
+
+    def ask(self, work: Callable[[Feedback], Any]) -> None:
+        self.drop()
+        self.waiting = wanted = _Wanted()
+        threading.Thread(target=lambda: self._ended.emit(wanted, _outcome(work, wanted)), daemon=True).start()
+
+    def drop(self) -> None:
+        if self.waiting is not None:
+            self.waiting.dropped, self.waiting = True, None
+
+    def _end(self, wanted: _Wanted, outcome: tuple[Any, Exception | None]) -> None:
+        if wanted is self.waiting:
+            (result, error), self.waiting = outcome, None
+            if error is None:
+                self.answered.emit(result)
+            else:
+                self.failed.emit(str(error) or "The engine was stopped before it answered.")
+
+
+class _Wanted(Feedback):
+    dropped = False
+
+    def should_abort(self) -> bool:
+        return self.dropped
 
 
 class Task(QgsTask):
+    drafted = pyqtSignal(object)
     told = pyqtSignal(str, float)
     ended = pyqtSignal()
 
@@ -52,13 +86,7 @@ class Task(QgsTask):
         self.error: Exception | None = Cancelled()  # until it has run
 
     def run(self) -> bool:
-        try:
-            self.result, self.error = self.work(_Relay(self)), None
-        except (Failure, Cancelled) as error:
-            self.error = error
-        except Exception as error:
-            QgsMessageLog.logMessage(traceback.format_exc(), TITLE)
-            self.error = Failure(f"{type(error).__name__}: {error}. The log messages panel has the details.")
+        self.result, self.error = _outcome(self.work, _Relay(self))
         return self.error is None
 
     def finished(self, _: bool) -> None:
@@ -73,6 +101,9 @@ class _Relay(Feedback):
         self.task.setProgress(100 * (fraction or 0))
         self.task.told.emit(stage + ("…" if blocks is None else f": {blocks:,} blocks so far"), fraction or 0.0)
 
+    def draft(self, draft: dict[str, Any]) -> None:
+        self.task.drafted.emit(draft)
+
     def should_stop(self) -> bool:
         return self.task.stopping
 
@@ -85,10 +116,12 @@ class Background(QWidget):
 
     busy_changed = pyqtSignal(bool)
     failed = pyqtSignal(str)
+    drafted = pyqtSignal(object)
 
-    def __init__(self) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self.task: Task | None = None
+        self.session = session
+        self.task: Any = None
         self.label, self.bar, self.stop_button = plain_label(), QProgressBar(), button("Stop", self.stop)
         layout = QGridLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -102,6 +135,7 @@ class Background(QWidget):
         self.abandon()
         self.task, self.then = Task(work), then
         self.task.told.connect(self._show)
+        self.task.drafted.connect(self._pass_draft)
         self.task.ended.connect(self._end)
         self.stop_button.setText("Stop" if keeps else "Cancel")
         self.stop_button.setToolTip("Keep the best plan so far" if keeps else "")
@@ -110,28 +144,22 @@ class Background(QWidget):
         self.busy_changed.emit(True)
         QgsApplication.taskManager().addTask(self.task)
 
-    def with_engine(
-        self, work: Callable[[Engine, Feedback], Any], then: Callable[[Any], Any], keeps: bool = False
-    ) -> None:
+    def with_engine(self, work: Callable[[Feedback], Any], then: Callable[[Any], Any], keeps: bool = False) -> None:
         """Install the engine first, if it is missing and the planner agrees."""
-        engine = profile.engine()
-
-        def go(_: Any = None) -> None:
-            self.start(lambda feedback: work(engine, feedback), then, keeps)
-
-        if engine.state == "missing":
-            self.install(go)
+        self.session.use(profile.engine())
+        if self.session.engine.state == "missing":
+            self.install(lambda _: self.start(work, then, keeps))
         else:
-            go()
+            self.start(work, then, keeps)
 
     def install(self, then: Callable[[Any], Any]) -> None:
         engine, answers = profile.engine(), QMessageBox.StandardButton
-        question = QMessageBox(
-            QMessageBox.Icon.Question, "Install the engine", DOWNLOAD, answers.Ok | answers.Cancel, self.window()
-        )
+        text, buttons = DOWNLOAD.format(folder=engine.folder), answers.Ok | answers.Cancel
+        question = QMessageBox(QMessageBox.Icon.Question, "Install the engine", text, buttons, self.window())
         question.button(answers.Ok).setText("Download and install")
         if question.exec() == answers.Ok:
-            self.start(lambda feedback: engine.install(feedback, afresh=True), then)
+            self.session.close()  # Windows would not let its files be replaced
+            self.start(lambda feedback: install(engine, feedback, afresh=True), then)
 
     def stop(self) -> None:
         if self.task is None:
@@ -148,11 +176,16 @@ class Background(QWidget):
         if self.task is not None:
             task, self.task = self.task, None
             task.told.disconnect()
+            task.drafted.disconnect()
             task.ended.disconnect()
             task.cancel()
             task.waitForFinished(5000)
             self.hide()
             self.busy_changed.emit(False)
+
+    def _pass_draft(self, draft: dict[str, Any]) -> None:
+        if self.task is not None:
+            self.drafted.emit(draft)
 
     def _show(self, text: str, fraction: float) -> None:
         self.label.setText(text)
@@ -161,7 +194,6 @@ class Background(QWidget):
 
     def _end(self) -> None:
         task, self.task = self.task, None
-        assert task is not None
         self.hide()
         self.busy_changed.emit(False)
         if task.error is None:

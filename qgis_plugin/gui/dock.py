@@ -1,308 +1,230 @@
-"""The dock: look at a plan, move lots between farmers, pin what is agreed, and solve the rest again."""
+"""The dock: follow a plan's layer, and show the engine's figures for it after each edit. moves.py has the buttons."""
 
 from __future__ import annotations
 
+import json
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
-from qgis.core import Qgis, QgsFeatureRequest, QgsGeometry, QgsProject, QgsWkbTypes
-from qgis.gui import QgsDockWidget, QgsRubberBand
-from qgis.PyQt.QtCore import Qt, QTimer, QUrl, pyqtSignal
-from qgis.PyQt.QtGui import QColor, QDesktopServices
-from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QHBoxLayout, QRadioButton, QVBoxLayout, QWidget
+from qgis.core import QgsProject
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import QTimer, pyqtSignal
+from qgis.PyQt.QtWidgets import QFileDialog
 
-from ..core import negotiation, results, runner
+from ..core import profile, results, runner
 from ..core.child import Failure
-from ..core.ledger import Ledger, key
-from ..core.snapshot import Snapshot, file_of, value_of
-from .background import Background, button, plain_label, tell
-from .balances import BalancesTable
+from ..core.negotiation import Negotiation
+from ..core.options import with_labels
+from ..core.session import Session
+from ..core.snapshot import file_of
+from .background import Background, Question
+from .curve import FIGURES
+from .marks import Marks
+from .moves import Moves
+from .panel import Panel
+from .widgets import tell
 
-
-def _outline(shapes: list[Any]) -> Any:
-    """Drawn lot by lot, a highlight would hide narrow strips. Invalid shapes have no union."""
-    whole = QgsGeometry.unaryUnion(shapes)
-    return QgsGeometry.collectGeometry(shapes) if whole.isEmpty() else whole
+ALTERNATIVES = "wbcc_gis/alternatives"  # a property of the layer: the figures and file names of the plans beside it
 
 
 class Dock(QgsDockWidget):
     usable = pyqtSignal(bool)  # it has a plan, and is not busy
 
-    def __init__(self, iface: Any) -> None:
+    def __init__(self, iface: Any, session: Session) -> None:
         super().__init__("Land consolidation plan", iface.mainWindow())
         self.setObjectName("wbcc_gis_dock")
-        self.iface = iface
+        self.iface, self.session = iface, session
         self.layer: Any = None
-        self.path: Any = None
-        self.ledger: Any = None
-        self.changed: set[int] = set()
+        self.talks: Any = None
+        self.figures: Any = None  # None while they are being worked out, or cannot be
         self.listening: list[tuple[Any, Any]] = []
-        self.background, self.table, self.farmer = Background(), BalancesTable(), QComboBox()
-        self.highlight, self.pins = (
-            QgsRubberBand(iface.mapCanvas(), QgsWkbTypes.GeometryType.PolygonGeometry) for _ in "12"
-        )
-        self.highlight.setStrokeColor(QColor("#d500f9"))
-        self.highlight.setFillColor(QColor(0, 0, 0, 0))
-        self.highlight.setWidth(3)
-        self.pins.setColor(QColor(0, 0, 0, 150))
-        self.pins.setBrushStyle(Qt.BrushStyle.BDiagPattern)
-        self.soon = QTimer(self)  # many changed lots make one update
-        self.soon.setSingleShot(True)
-        self.soon.timeout.connect(self._update)
-        self._lay_out()
-        self.background.failed.connect(lambda message: tell(iface.messageBar(), message))
-        self.usable.connect(self.controls.setEnabled)
-        self.background.busy_changed.connect(lambda busy: self.usable.emit(not busy and self.ledger is not None))
-        self.table.cellClicked.connect(lambda row, _: self.farmer.setCurrentIndex(row + 1))
-        self.farmer.currentIndexChanged.connect(self._draw)
-        self.after.toggled.connect(self._draw)
-        self.after.toggled.connect(
-            lambda after: self.layer and results.show_side(QgsProject.instance(), self.layer, after)
-        )
-        self.visibilityChanged.connect(self._draw)
+        self.background, self.asking, self.marks = Background(session), Question(), Marks(iface.mapCanvas())
+        self.panel = panel = Panel(self.background, lambda text: self.moves.press(text))
+        self.moves: Moves = Moves(self)
+        self.setWidget(panel)
+        self.soon = self._timer(self.update_figures)  # many changed lots make one question
+        self.saved = self._timer(lambda: self._read() if self.background.task is None else self.saved.start(50))
+        self.slow = self._timer(lambda: self._show_no_figures("Checking…"))
+        self.drawing = self._timer(self._draw)
+
+        self.background.failed.connect(self._failed)
+        self.background.busy_changed.connect(lambda busy: self.usable.emit(not busy and self.talks is not None))
+        self.usable.connect(panel.controls.setEnabled)
+        self.asking.answered.connect(self._show_figures)
+        self.asking.failed.connect(lambda message: self._show_no_figures("NOT VALID as it stands.", message))
+        panel.table.chosen.connect(panel.farmer.setCurrentIndex)
+        panel.curve.chosen.connect(lambda number: self.background.attempt(lambda: self._turn_to(number)))
+        panel.farmer.currentTextChanged.connect(lambda _: panel.table.emphasise(panel.chosen()))
+        panel.after.toggled.connect(lambda after: self.layer and results.show_side(_project(), self.layer, after))
+        for signal in (panel.farmer.currentTextChanged, panel.after.toggled, self.visibilityChanged):
+            signal.connect(lambda _: self.drawing.start(0))
+        self.opened.connect(lambda: self.soon.start(0))
         iface.currentLayerChanged.connect(self._follow)
 
-    def _lay_out(self) -> None:
-        def guarded(text: str, action: Any, tip: str) -> Any:
-            self.buttons[text] = button(text, lambda: self.background.attempt(action), tip)
-            return self.buttons[text]
+    def _timer(self, slot: Callable[[], Any]) -> Any:
+        timer = QTimer(self)
+        timer.setSingleShot(True)
+        timer.timeout.connect(slot)
+        return timer
 
-        self.buttons: dict[str, Any] = {}
-        self.summary, self.state, self.controls = plain_label(), plain_label(), QWidget()
-        self.before, self.after = QRadioButton("Before"), QRadioButton("After")
-        self.after.setChecked(True)
-        rows = [
-            [
-                self.before,
-                self.after,
-                guarded("Open report", self.open_report, "Save, and open the report in the browser"),
-            ],
-            [self.table],
-            [self.state],
-            [guarded("Select lots", self._select, "Then click lots on the map; hold Shift for several"), self.farmer],
-            [
-                guarded("Give to farmer", self._give, "Give the selected lots to the farmer chosen above"),
-                guarded("Undo", self._undo, "Take back the last change"),
-            ],
-            [
-                guarded("Pin", lambda: self._pin(1), "The selected lots, or else the farmer's, stay as they are now"),
-                guarded("Unpin", lambda: self._pin(None), "Free the selected lots, or else the farmer's"),
-            ],
-            [
-                guarded("Save and check", self._check, "Save, and bring the plan's blocks and tables up to date"),
-                guarded("Re-solve the rest", self._solve_again, "Make a new plan from this one; pinned lots stay"),
-            ],
-        ]
-        column = QVBoxLayout(self.controls)
-        column.setContentsMargins(0, 0, 0, 0)
-        for widgets in rows:
-            row = QHBoxLayout()
-            for widget in widgets:
-                row.addWidget(widget, 1)
-            column.addLayout(row, int(widgets == [self.table]))
-        self.controls.setEnabled(False)
-        page = QWidget()
-        page.setMinimumWidth(340)
-        layout = QVBoxLayout(page)
-        for widget in (self.summary, self.controls, self.background):
-            layout.addWidget(widget, int(widget is self.controls))
-        self.setWidget(page)
+    @property
+    def path(self) -> Any:
+        return file_of(self.layer)
 
     def choose_plan(self) -> None:
-        path = QFileDialog.getOpenFileName(
-            self, "Open a plan", QgsProject.instance().homePath(), "GeoPackage (*.gpkg)"
-        )[0]
+        path = QFileDialog.getOpenFileName(self, "Open a plan", _project().homePath(), "GeoPackage (*.gpkg)")[0]
         if path:
             self.background.attempt(lambda: self.open_plan(Path(path)))
 
-    def open_plan(self, path: Path) -> None:
-        project = QgsProject.instance()
-        loaded = [layer for layer in results.layers_of(project, path) if layer.customProperty(results.ROLE) == "lots"]
-        layer = loaded[0] if loaded else results.load_plan(project, path)
-        self._attach(layer)
+    def open_plan(self, path: Path, among: list[dict[str, Any]] | None = None, then: Any = None) -> None:
+        """`among` are the summaries of the alternatives in its folder. `then` is called once the plan has been read."""
+        layer = results.lots_of(_project(), path)
+        if among:
+            kept = [{name: plan[name] for name in FIGURES} | {"file": Path(plan["file"]).name} for plan in among]
+            layer.setCustomProperty(ALTERNATIVES, json.dumps(kept))
+        self._attach(layer, then)
         self.iface.setActiveLayer(layer)
-        results.show_side(project, layer, True)
-        self.setUserVisible(True)
+        results.show_side(_project(), layer, True)
+        canvas = self.iface.mapCanvas()
+        if not canvas.extent().intersects(canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())):
+            self.iface.zoomToActiveLayer()
+        if among and not then:
+            self.panel.tabs.setCurrentWidget(self.panel.curve)
+
+    def open_report(self) -> None:
+        if self.talks is not None and self.background.task is None:
+            self.moves.press("Open report")
+
+    def _turn_to(self, number: int) -> None:
+        plans = self.panel.curve.plans
+        self.open_plan(self.path.with_name(plans[number]["file"]), plans)
 
     def _follow(self, layer: Any) -> None:
         """Clicking the lots of another plan in the layers panel turns to that plan."""
         is_plan = layer is not None and layer.isValid() and layer.customProperty(results.ROLE) == "lots"
-        if is_plan and layer is not self.layer and self.background.task is None:
-            self._attach(layer)
-            self.setUserVisible(True)
+        if is_plan and layer is not self.layer and self.background.task is None and self.isEnabled():
+            self._attach(layer, may_install=False)
 
-    def _attach(self, layer: Any) -> None:
+    def _attach(self, layer: Any, then: Any = None, may_install: bool = True) -> None:
         self._detach()
-        self.layer, self.path, lots = layer, file_of(layer), Snapshot.of_layer(layer)
+        self.layer = layer
         self.listening = [
-            (layer.attributeValueChanged, self._edited),
+            (layer.undoStack().indexChanged, self._edited),  # ours, the attribute table's, and undo and redo
+            (layer.afterCommitChanges, self._was_saved),
+            (layer.subsetStringChanged, self._was_saved),
             (layer.willBeDeleted, self._detach),
-            (layer.afterRollBack, self._edited),
         ]
         for signal, slot in self.listening:
             signal.connect(slot)
-        self.early_edits: list[tuple[int, Any]] = []
+        plans = json.loads(layer.customProperty(ALTERNATIVES, "[]"))
+        files = [plan["file"] for plan in plans]
+        self.panel.show_alternatives(plans, files.index(self.path.name) if self.path.name in files else -1)
+        self.panel.after.setChecked(True)
+        self.setUserVisible(True)
+        self._show_no_figures("The engine is needed to check it. Open it with Land Consolidation > Open a Plan.")
+        if may_install or profile.engine().state != "missing":
+            self._read(then)
 
-        def read(_: Any) -> tuple[Ledger, dict[int, Any], list[Any]]:
-            ledger, lot_of = negotiation.read_ledger(self.path, lots)
-            return ledger, lot_of, [ledger.figures(farmer) for farmer in range(len(ledger.farmers))]
+    def _read(self, then: Any = None) -> None:
+        talks = Negotiation(self.layer)
 
-        self.background.start(read, lambda found: self._show(*found))
+        def done(_: Any) -> None:
+            self.talks = talks
+            if talks.facts != self.panel.table.model.facts:
+                self.panel.table.set_plan(talks.facts)
+                self.panel.farmer.clear()
+                self.panel.farmer.addItems(talks.facts["names"])
+                self.panel.farmer.setCurrentIndex(-1)
+                self.panel.language.restore(talks.facts["language"])
+            self.usable.emit(True)
+            self.update_figures()
+            if then:
+                then()
+
+        self.background.with_engine(lambda feedback: talks.read(self.session, feedback), done)
+        if self.background.task is not None:
+            self._show_no_figures("Reading…")
+
+    def _was_saved(self) -> None:
+        """The file is read afresh, once whatever else the dock is doing is over."""
+        self.talks = None
+        self._edited()
+        self.usable.emit(False)
+        self.saved.start(0)
 
     def _detach(self) -> None:
         self.background.abandon()
         for signal, slot in self.listening:
             signal.disconnect(slot)
-        self.listening, self.layer, self.ledger, self.changed = [], None, None, set()
-        self.table.setRowCount(0)
-        self.farmer.clear()
-        self.summary.clear()
-        self.state.clear()
+        self.listening, self.layer, self.talks = [], None, None
+        self._edited()
+        self.moves.forget()
+        for timer in (self.saved, self.slow):
+            timer.stop()
+        self.marks.clear()
+        self.panel.table.set_plan(None)
+        for widget in (self.panel.farmer, self.panel.summary, self.panel.state):
+            widget.clear()
         self.usable.emit(False)
-        self._draw()
 
     def shut_down(self) -> None:
         self.iface.currentLayerChanged.disconnect(self._follow)
-        self.visibilityChanged.disconnect(self._draw)
         self._detach()
-        for band in (self.highlight, self.pins):
-            self.iface.mapCanvas().scene().removeItem(band)
+        self.drawing.timeout.disconnect()
+        self.marks.remove()
 
-    def _show(self, ledger: Ledger, lot_of: dict[int, Any], figures: list[Any]) -> None:
-        self.ledger, self.lot_of = ledger, lot_of
-        self.feature_of = {lot: feature for feature, lot in lot_of.items()}
-        for feature, owner in self.early_edits:
-            self.changed |= ledger.give(lot_of.get(feature), owner)
-        self.table.fill(ledger, figures)
-        self.farmer.addItems(["Choose a farmer…", *(key(farmer["owner"]) for farmer in ledger.farmers)])
-        self.after.setChecked(True)
-        self.usable.emit(True)
-        self._update()
+    def _failed(self, message: str) -> None:
+        if self.layer is not None and self.talks is None:
+            self._show_no_figures("It cannot be checked.", message)
+        tell(self.iface.messageBar(), message)
 
-    def _edited(self, feature: int = 0, field: int = -1, value: Any = None) -> None:
-        """Called for our own edits, for those in the attribute table, and for undo and redo."""
-        if field == self.layer.fields().indexOf("new_owner"):
-            if self.ledger is None:
-                self.early_edits.append((feature, value_of(value)))
-            else:
-                self.changed |= self.ledger.give(self.lot_of.get(feature), value_of(value))
+    def _edited(self, *_: Any) -> None:
+        self.figures = None
+        self.asking.drop()
+        self.moves.edited()
         self.soon.start(0)
 
-    def _update(self) -> None:
-        ledger = self.ledger
-        if ledger is None:
+    def update_figures(self) -> None:
+        self.soon.stop()
+        if self.talks is None or self.isHidden():  # a closed dock keeps no engine running
             return
-        while self.changed:
-            farmer = self.changed.pop()
-            self.table.show_figures(farmer, ledger.figures(farmer))
-        figures = self.table.figures
-        faults = [
-            f"{key(ledger.farmers[k]['owner'])}: {words}." for k, f in enumerate(figures) for words in f.broken.values()
-        ]
-        if homeless := len(ledger.lots) - sum(map(len, ledger.held)):
-            faults.insert(0, f"Lots whose new_owner is no farmer here: {homeless}.")
-        kept = sum(f.kept for f in figures)
-        now = {
-            "valid": not faults,
-            "blocks": sum(f.blocks for f in figures),
-            "land_kept_percent": 100 * kept / ledger.area,
-        }
-        now["farmers_in_one_block"] = sum(f.blocks == 1 for f in figures)
-        self.summary.setText(f"{self.path.stem}: {runner.describe(ledger.summary | now)}")
-        self.state.setText("\n".join(faults[:4] + ["…"] * (len(faults) > 4)) or "Every limit is kept.")
-        QTimer.singleShot(20, self._draw)  # after the figures are on screen
+        try:
+            state = self.talks.state()
+        except Failure as failure:
+            return self._show_no_figures("NOT VALID as it stands.", str(failure))
+        self.slow.start(250)
+        self.asking.ask(lambda feedback: self.session.ask("figures", feedback, state=state))
 
-    def _features(self, farmer: int) -> list[int]:
-        held = self.ledger.held if self.after.isChecked() else self.ledger.today
-        return [self.feature_of[lot] for lot in held[farmer]] if farmer >= 0 else []
+    def _show_no_figures(self, verdict: str, reason: str = "") -> None:
+        """Earlier figures must not pass for those of the plan as it is now."""
+        self.slow.stop()
+        self.panel.summary.setText(f"{self.path.stem}: {verdict}")
+        self.panel.state.setText(with_labels(reason))
+        self.panel.table.view.setEnabled(False)
 
-    def _draw(self, *_: Any) -> None:
-        shown, farmer = self.ledger is not None and self.isVisible(), self.farmer.currentIndex() - 1
-        pinned = negotiation.marked(self.layer, negotiation.PINNED, 1) if shown and self.after.isChecked() else []
-        for band, features in (self.highlight, self._features(farmer) if shown else []), (self.pins, list(pinned)):
-            band.reset(QgsWkbTypes.GeometryType.PolygonGeometry)
-            if features:
-                lots = self.layer.getFeatures(QgsFeatureRequest().setFilterFids(features).setNoAttributes())
-                band.setToGeometry(_outline([lot.geometry() for lot in lots]), self.layer)
-        self.table.emphasise(farmer)
+    def _show_figures(self, figures: dict[str, Any]) -> None:
+        self.slow.stop()
+        self.figures, faults = figures, figures["summary"]["broken"]
+        self.panel.table.show_figures(figures)
+        self.panel.summary.setText(f"{self.path.stem}: {runner.describe(figures['summary'])}")
+        lines = [fault[:200] for fault in faults[:2]] + [f"And {len(faults) - 2} more."] * (len(faults) > 2)
+        self.panel.state.setText(with_labels(" ".join([*self.moves.news, *(lines or ["Every limit is kept."])])))
+        self.moves.judged()
+        self.drawing.start(20)  # after the figures are on screen
 
-    def _select(self) -> None:
-        self.after.setChecked(True)
-        self.iface.setActiveLayer(self.layer)
-        self.iface.actionSelectRectangle().trigger()
+    def held_by(self, farmer: int) -> list[int]:
+        holders = self.figures["holders"] if self.panel.after.isChecked() else self.talks.facts["today"]
+        return [row for row, holder in enumerate(holders) if holder == farmer] if farmer >= 0 else []
 
-    def _selected(self) -> list[int]:
-        """Without the lots that have no owner, which cannot change hands."""
-        return [feature for feature in self.layer.selectedFeatureIds() if self.lot_of.get(feature) in self.ledger.lots]
+    def _draw(self) -> None:
+        if not self.isVisible():
+            self.marks.clear()
+        elif self.figures is not None:
+            after = self.panel.after.isChecked()
+            self.marks.farmer.draw(self.talks, self.held_by(self.panel.chosen()))
+            self.marks.pins.draw(self.talks, self.talks.pinned() if after else [])
+            self.marks.moved.draw(self.talks, self.moves.moved)
 
-    def _give(self) -> None:
-        farmer, features = self.farmer.currentIndex() - 1, self._selected()
-        if farmer < 0 or not features:
-            raise Failure("Select owned lots on the map with “Select lots”, and choose the farmer who gets them.")
-        if negotiation.marked(self.layer, negotiation.PINNED, 1).intersection(features):
-            raise Failure("Some of these lots are pinned. Unpin them first.")
-        negotiation.change(self.layer, features, "new_owner", self.ledger.farmers[farmer]["owner"], "Give lots")
-        self._after_edit()
 
-    def _pin(self, value: int | None) -> None:
-        self.after.setChecked(True)
-        features = self._selected() or self._features(self.farmer.currentIndex() - 1)
-        if not features:
-            raise Failure("Select lots on the map, or choose a farmer to take all of theirs.")
-        negotiation.change(self.layer, features, negotiation.PINNED, value, "Pin lots" if value else "Unpin lots")
-        self._after_edit()
-
-    def _undo(self) -> None:
-        self.layer.undoStack().undo()
-        self._after_edit()
-
-    def _after_edit(self) -> None:
-        self.after.setChecked(True)
-        self.layer.removeSelection()
-        self.layer.triggerRepaint()
-        self._update()
-
-    def _check(self) -> None:
-        def done(summary: dict[str, Any]) -> None:
-            for layer in results.layers_of(QgsProject.instance(), self.path):
-                layer.reload()
-                layer.triggerRepaint()
-            level = Qgis.MessageLevel.Success if summary["valid"] else Qgis.MessageLevel.Critical
-            tell(self.iface.messageBar(), " ".join(["Saved.", runner.describe(summary), *summary["broken"]]), level)
-
-        self._on_plan(["evaluate", "--update"], None, done)
-
-    def open_report(self) -> None:
-        if self.ledger is None or self.background.task is not None:
-            return
-        report = self.path.with_name(f"{self.path.stem}_report.html")
-
-        def show(_: Any) -> None:
-            QDesktopServices.openUrl(QUrl.fromLocalFile(str(report)))
-
-        self.background.attempt(lambda: self._on_plan(["report"], report, show))
-
-    def _on_plan(self, words: list[str], output: Path | None, then: Any) -> None:
-        negotiation.save(self.layer)
-        path = self.path
-        self.background.with_engine(
-            lambda engine, feedback: runner.run_on_plan(engine, words, path, output, feedback), then
-        )
-
-    def _solve_again(self) -> None:
-        negotiation.save(self.layer)
-        values, output = (
-            negotiation.values_to_solve_again(self.layer, self.ledger, self.lot_of),
-            runner.unused(self.path),
-        )
-
-        def done(summary: dict[str, Any]) -> None:
-            self.open_plan(output)
-            if not summary["valid"]:
-                raise Failure(f"No valid plan was found with these pins; this is the closest. {summary['broken'][0]}")
-
-        self.background.with_engine(
-            lambda engine, feedback: runner.run_on_lots(engine, "consolidate", values, output, feedback),
-            done,
-            keeps=True,
-        )
+def _project() -> Any:
+    return QgsProject.instance()

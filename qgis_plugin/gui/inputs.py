@@ -2,9 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFields,
+    QgsMapLayerProxyModel,
+    QgsProject,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
 from qgis.gui import (
     QgsCheckableComboBox,
     QgsDoubleSpinBox,
@@ -13,16 +21,40 @@ from qgis.gui import (
     QgsMapLayerComboBox,
     QgsProjectionSelectionWidget,
 )
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QComboBox, QLineEdit
+from qgis.PyQt.QtCore import QLocale, Qt
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
-from ..core.options import METHODS, Option
+from ..core.options import LANGUAGES, Option, with_labels
 from ..core.results import ROLE
-from ..core.snapshot import Snapshot
+from ..core.snapshot import Snapshot, value_of
+
+MOST_VALUES = 1000  # to tick from
+
+
+class Columns:
+    """The fields of one or more layers, such as the lots and their register. The first layer that has a name wins."""
+
+    def __init__(self, *layers: Any) -> None:
+        self.layers = [layer for layer in layers if layer is not None]
+
+    def values(self, name: str) -> list[str]:
+        """As text, with a blank for NULL."""
+        layer = next((layer for layer in self.layers if layer.fields().indexOf(name) >= 0), None)
+        found = layer.uniqueValues(layer.fields().indexOf(name), MOST_VALUES) if layer is not None else []
+        return sorted({_text(value_of(value)) for value in found}, key=lambda text: (len(text) * text.isdigit(), text))
+
+
+def _text(value: Any) -> str:
+    if hasattr(value, "toString"):
+        return value.toString(Qt.DateFormat.ISODate)
+    return "" if value is None else str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
 class Input:
     widget: Any
+
+    def offer(self, columns: Columns) -> None:
+        """The fields to choose from have changed."""
 
     def state(self) -> Any:
         raise NotImplementedError
@@ -35,9 +67,18 @@ class Input:
 
 
 class Field(Input):
-    def __init__(self, option: Option) -> None:
+    def __init__(self, option: Option | None = None) -> None:
         self.widget = QgsFieldComboBox()
         self.widget.setAllowEmptyFieldName(True)
+
+    def offer(self, columns: Columns, first: Iterable[Any] = ()) -> None:
+        name, fields = self.state(), QgsFields()
+        for field in (*first, *(field for layer in columns.layers for field in layer.fields())):
+            fields.append(field)  # unless the name is taken
+        self.widget.blockSignals(True)
+        self.widget.setFields(fields)
+        self.restore(name)
+        self.widget.blockSignals(False)
 
     def state(self) -> Any:
         return self.widget.currentField()
@@ -53,7 +94,7 @@ class Number(Input):
         self.widget.setRange(0, 100 if option.kind == "percent" else 1e9)
         self.widget.setShowClearButton(False)
         if option.default is None:
-            self.widget.setSpecialValueText("no limit")
+            self.widget.setSpecialValueText("all" if option.name == "THREADS" else "no limit")
 
     def state(self) -> Any:
         number = int(self.widget.value()) if self.option.kind == "integer" else self.widget.value()
@@ -66,7 +107,7 @@ class Number(Input):
 class Text(Input):
     def __init__(self, option: Option) -> None:
         self.widget = QLineEdit()
-        self.widget.setPlaceholderText(option.help)
+        self.widget.setPlaceholderText(with_labels(option.help))
 
     def state(self) -> Any:
         return self.widget.text().strip()
@@ -75,22 +116,54 @@ class Text(Input):
         self.widget.setText(state or "")
 
 
+class Switch(Input):
+    def __init__(self, option: Option) -> None:
+        self.widget = QCheckBox()
+
+    def state(self) -> Any:
+        return self.widget.isChecked()
+
+    def restore(self, state: Any) -> None:
+        self.widget.setChecked(bool(state))
+
+
 class Choice(Input):
     def __init__(self, option: Option) -> None:
         self.widget = QComboBox()
-        self.widget.addItems(METHODS)
+        if option.default is None:
+            self.widget.addItem("the default", None)
+        for choice in option.choices:
+            self.widget.addItem(choice, choice)
 
     def state(self) -> Any:
-        return self.widget.currentText()
+        return self.widget.currentData()
 
     def restore(self, state: Any) -> None:
-        self.widget.setCurrentText(state)
+        self.widget.setCurrentIndex(max(0, self.widget.findData(state)))
+
+
+class Language(Input):
+    """One that the engine has, or a catalogue of the planner's own."""
+
+    def __init__(self, option: Option | None = None) -> None:
+        self.widget = QComboBox()
+        self.widget.setEditable(True)
+        self.widget.lineEdit().setPlaceholderText("or the path of a .po file")
+        for code in LANGUAGES:
+            self.widget.addItem(QLocale.languageToString(QLocale(code).language()), code)
+
+    def state(self) -> Any:
+        text = self.widget.currentText().strip()
+        return self.widget.itemData(self.widget.findText(text)) or text
+
+    def restore(self, state: Any) -> None:
+        self.widget.setCurrentText(self.widget.itemText(self.widget.findData(state)) or state or "")
 
 
 class File(Input):
     def __init__(self, option: Option | None = None) -> None:
         self.widget = QgsFileWidget()
-        self.widget.setFilter("Tables (*.csv *.xlsx *.txt *.tsv)")
+        self.widget.setFilter("Tables (*.csv *.xlsx *.txt *.tsv *.gpkg)")
 
     def state(self) -> Any:
         return self.widget.filePath()
@@ -119,7 +192,8 @@ def results_in_project() -> list[Any]:
 class Layer(Input):
     def __init__(self, option: Option | None = None) -> None:
         self.widget, filters = QgsMapLayerComboBox(), QgsMapLayerProxyModel.Filter
-        self.widget.setFilters(filters.PointLayer if option else filters.PolygonLayer)
+        wanted = {"JOIN": filters.VectorLayer, "FARMSTEADS": filters.PointLayer}
+        self.widget.setFilters(wanted.get(option.name if option else "", filters.PolygonLayer))
         self.widget.setAllowEmptyLayer(option is not None)
         self.optional = option is not None
 
@@ -138,7 +212,7 @@ class Layer(Input):
 
 class Layers(Input):
     def __init__(self, option: Option) -> None:
-        self.widget, self.points = QgsCheckableComboBox(), option.name != "BARRIERS"
+        self.widget, self.points = QgsCheckableComboBox(), option.name == "CROSSINGS"
         self.widget.setDefaultText("none")
 
     def state(self) -> Any:
@@ -157,8 +231,14 @@ class Layers(Input):
         return [Snapshot.of_layer(QgsProject.instance().mapLayer(layer)) for layer in self.state()]
 
 
-def input_for(option: Option) -> Input:
-    kinds = {"field": Field, "choice": Choice, "file": File, "crs": Crs, "layer": Layer, "layers": Layers}
-    made = (Number if option.kind in ("percent", "number", "integer") else kinds.get(option.kind, Text))(option)
-    made.widget.setToolTip(option.help)
-    return made
+KINDS: dict[str, Any] = {
+    "field": Field,
+    "switch": Switch,
+    "choice": Choice,
+    "file": File,
+    "crs": Crs,
+    "layers": Layers,
+    **dict.fromkeys(("layer", "table"), Layer),
+    **dict.fromkeys(("percent", "number", "integer"), Number),
+    **dict.fromkeys(("amount", "list", "text"), Text),
+}

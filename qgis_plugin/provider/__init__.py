@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingProvider
 
-from .algorithms import Consolidate, Evaluate, Inspect, Report
+from .algorithms import Alternatives, Consolidate, Evaluate, Inspect, Report
 
 
 class Provider(QgsProcessingProvider):
@@ -24,5 +24,5 @@ class Provider(QgsProcessingProvider):
         return self._icon
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Consolidate, Inspect, Evaluate, Report):
+        for algorithm in (Consolidate, Alternatives, Inspect, Evaluate, Report):
             self.addAlgorithm(algorithm())

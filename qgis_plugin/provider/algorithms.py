@@ -1,4 +1,4 @@
-"""The four algorithms. Layers are read in `prepareAlgorithm`, which QGIS runs in the main thread."""
+"""The algorithms. Layers are read in `prepareAlgorithm`, which QGIS runs in the main thread."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingOutputBoolean,
+    QgsProcessingOutputHtml,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
     QgsProcessingOutputVectorLayer,
@@ -18,11 +19,13 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterString,
 )
 
 from ..core import profile, results, runner
 from ..core.child import Cancelled, Failure, Feedback
-from ..core.options import OPTIONS, SEARCH, with_labels
+from ..core.options import OPTIONS, with_labels
 from . import parameters
 
 GEOPACKAGE = "GeoPackage (*.gpkg)"
@@ -70,7 +73,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self.addOutput(QgsProcessingOutputString("SUMMARY", "Summary"))
 
     def prepareAlgorithm(self, given: dict[str, Any], context: Any, feedback: Any) -> bool:
-        self.engine, self.refusal = profile.engine(), ""
+        self.session, self.refusal = profile.new_session(), ""  # of its own, so that runs can go side by side
         try:
             self.prepare_run(given, context)
         except (Failure, QgsProcessingException) as failure:
@@ -85,28 +88,40 @@ class Algorithm(QgsProcessingAlgorithm):
         except Cancelled:
             return {}
         except Failure as failure:
+            if failure.details:
+                feedback.pushDebugInfo(failure.details)
             raise QgsProcessingException(with_labels(str(failure))) from None
+        finally:
+            self.session.close()
         for notice in summary["notices"]:
             feedback.pushWarning(with_labels(notice))
         for breach in summary.get("broken", []):
             feedback.reportError(f"Broken limit: {with_labels(breach)}")
         feedback.pushInfo(runner.describe(summary))
-        if self.name() == "consolidate" and not summary["valid"]:  # or a model would go on with it
+        plans = summary.get("plans", [summary] if self.name() == "consolidate" else [])
+        if not all(plan["valid"] for plan in plans):  # or a model would go on with it
             raise QgsProcessingException(f"No valid plan was found. The closest is in {outputs['OUTPUT']}.")
         return outputs | {name.upper(): summary[name] for name in self.figures} | {"SUMMARY": runner.describe(summary)}
 
 
 class OnLots(Algorithm):
-    layer, layer_output = "", ""  # the result's main layer, and its name as an output
-
     def declare(self) -> None:
         polygons = [QgsProcessing.SourceType.TypeVectorPolygon]
         self.add(QgsProcessingParameterFeatureSource("LOTS", "Lots", polygons), "The lots, with their owners.")
-        self.options = [
-            o for o in OPTIONS if self.name() == "consolidate" or o.group != SEARCH or o.name in ("ID", "CRS")
-        ]
+        self.options = [option for option in OPTIONS if self.name() != "inspect" or not option.is_of_search]
         for option in self.options:
-            self.addParameter(parameters.parameter(option))
+            for parameter in (parameters.parameter(option), *parameters.companions(option)):
+                self.addParameter(parameter)
+
+    def prepare_run(self, given: dict[str, Any], context: Any) -> None:
+        self.values = parameters.values(self, self.options, given, context)
+
+
+class ToLayers(OnLots):
+    layer, layer_output = "", ""  # the result's main layer, and its name as an output
+
+    def declare(self) -> None:
+        super().declare()
         self.add(
             QgsProcessingParameterFileDestination("OUTPUT", "Result", GEOPACKAGE),
             "The GeoPackage to write. If it is open in this project, a number is added to the name.",
@@ -114,14 +129,13 @@ class OnLots(Algorithm):
         self.addOutput(QgsProcessingOutputVectorLayer(self.layer_output, f"The result's {self.layer}"))
 
     def prepare_run(self, given: dict[str, Any], context: Any) -> None:
-        self.values = {option.name: parameters.value(self, option, given, context) for option in self.options}
-        self.values["LOTS"] = parameters.snapshot(self, given, "LOTS", context)
+        super().prepare_run(given, context)
         self.output = Path(self.parameterAsFileOutput(given, "OUTPUT", context)).absolute()
         if context.project() and results.layers_of(context.project(), self.output):
             self.output = runner.unused(self.output)
 
     def work(self, feedback: Feedback) -> tuple[dict[str, Any], dict[str, Any]]:
-        summary = runner.run_on_lots(self.engine, self.name(), self.values, self.output, feedback)
+        summary = runner.run_on_lots(self.session, self.name(), self.values, feedback, output=self.output)
         return summary, {"OUTPUT": str(self.output), self.layer_output: f"{self.output}|layername={self.layer}"}
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
@@ -134,18 +148,39 @@ class OnLots(Algorithm):
         return {}
 
 
-class Consolidate(OnLots):
+class Consolidate(ToLayers):
     title, layer, layer_output = "Consolidate lots", "lots", "PLAN_LOTS"
     about = (
         "Gives each farmer as few and as compact blocks as can be found, and as much land as before within the "
         "tolerance. No boundary moves. Cancel keeps the best plan so far in the result file."
     )
+    figures = (*Algorithm.figures, "burden", "land_kept_percent", "farmers_taking_part", "farmers_uprooted")
 
 
-class Inspect(OnLots):
+class Inspect(ToLayers):
     title, layer, layer_output = "Check neighbours", "links", "LINKS"
     about = "Shows which lots count as neighbours, which links the barriers cut, and which lots have no neighbour."
     figures = ("farmers", "blocks_today", "separate_parts", "lots_with_no_neighbour", "links_cut")
+
+
+class Alternatives(OnLots):
+    title, figures = "Find alternatives", ()
+    about = "Makes about five plans, from a small exchange to the fewest blocks, and a page that compares them."
+
+    def declare(self) -> None:
+        super().declare()
+        self.add(QgsProcessingParameterFolderDestination("OUTPUT", "Folder"), "For the plan files and the page.")
+        self.addOutput(QgsProcessingOutputHtml("PAGE", "The page that compares them"))
+
+    def prepare_run(self, given: dict[str, Any], context: Any) -> None:
+        super().prepare_run(given, context)
+        self.output = Path(self.parameterAsString(given, "OUTPUT", context)).absolute()
+        if self.output.is_dir() and any(self.output.iterdir()):
+            self.output = runner.unused(self.output)
+
+    def work(self, feedback: Feedback) -> tuple[dict[str, Any], dict[str, Any]]:
+        summary = runner.run_on_lots(self.session, self.name(), self.values, feedback, output=self.output)
+        return summary, {"OUTPUT": str(self.output), "PAGE": summary["page"]}
 
 
 class OnPlan(Algorithm):
@@ -155,7 +190,7 @@ class OnPlan(Algorithm):
         )
 
     def prepare_run(self, given: dict[str, Any], context: Any) -> None:
-        self.plan = Path(self.parameterAsFile(given, "PLAN", context))
+        self.plan = Path(self.parameterAsFile(given, "PLAN", context)).absolute()
         layers = results.layers_of(context.project(), self.plan) if context.project() else []
         if any(layer.isModified() for layer in layers):
             raise Failure(f"{self.plan.name} has unsaved edits. Save them first.")
@@ -173,10 +208,10 @@ class Evaluate(OnPlan):
 
     def prepare_run(self, given: dict[str, Any], context: Any) -> None:
         super().prepare_run(given, context)
-        self.words = ["evaluate", "--update"] if self.parameterAsBoolean(given, "UPDATE", context) else ["evaluate"]
+        self.update = self.parameterAsBoolean(given, "UPDATE", context)
 
     def work(self, feedback: Feedback) -> tuple[dict[str, Any], dict[str, Any]]:
-        return runner.run_on_plan(self.engine, self.words, self.plan, None, feedback), {}
+        return self.session.ask("evaluate", feedback, plan=self.plan, update=self.update), {}
 
 
 class Report(OnPlan):
@@ -187,12 +222,13 @@ class Report(OnPlan):
         super().declare()
         kinds = "HTML files (*.html);;Workbook (*.xlsx)"
         self.add(QgsProcessingParameterFileDestination("OUTPUT", "Report", kinds), "An .html or .xlsx file.")
+        self.add(QgsProcessingParameterString("LANGUAGE", "Language", optional=True), "If not the plan's own: de, say.")
 
     def prepare_run(self, given: dict[str, Any], context: Any) -> None:
         super().prepare_run(given, context)
         self.output = Path(self.parameterAsFileOutput(given, "OUTPUT", context)).absolute()
+        self.language = runner.language(self.parameterAsString(given, "LANGUAGE", context))
 
     def work(self, feedback: Feedback) -> tuple[dict[str, Any], dict[str, Any]]:
-        return runner.run_on_plan(self.engine, ["report"], self.plan, self.output, feedback), {
-            "OUTPUT": str(self.output)
-        }
+        summary = self.session.ask("report", feedback, plan=self.plan, output=self.output, language=self.language)
+        return summary, {"OUTPUT": str(self.output)}

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
     QgsProcessing,
     QgsProcessingException,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
@@ -18,16 +20,27 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..core.options import MAIN, METHODS, Option
+from ..core.options import MAIN, Option, with_labels
 from ..core.snapshot import Snapshot, value_of
 
 ANY_SHAPE = QgsProcessing.SourceType.TypeVectorAnyGeometry
+SPREADSHEETS = (".csv", ".tsv", ".txt", ".xlsx")
+HOW_TO_WRITE = {
+    "BALANCE": ["Write area=2%; soil=3%"],
+    "EXCLUDE": ["Write use=road,water; built=yes"],
+    "CLASSES": ["Write use=20%"],
+    "ON": ["Write parcel, or parcel=number"],
+}
 
 
 def parameter(option: Option) -> Any:
     name, label, kind, number = option.name, option.label, option.kind, QgsProcessingParameterNumber
-    if kind == "field":
-        made = QgsProcessingParameterField(name, label, None, "LOTS", optional=name != "OWNER")
+    if kind == "field" and name != "RATE":  # whose field may be in any of three layers
+        made = QgsProcessingParameterField(name, label, None, "LOTS", optional=True)
+    elif kind == "switch":
+        made = QgsProcessingParameterBoolean(name, label, option.default, optional=True)
+    elif kind == "table":
+        made = QgsProcessingParameterFeatureSource(name, label, [QgsProcessing.SourceType.TypeVector], optional=True)
     elif kind in ("percent", "number", "integer"):
         whole = number.Type.Integer if kind == "integer" else number.Type.Double
         made = number(name, label, whole, option.default, option.default is None, 0)
@@ -36,14 +49,42 @@ def parameter(option: Option) -> Any:
     elif kind == "layer":
         made = QgsProcessingParameterFeatureSource(name, label, [ANY_SHAPE], optional=True)
     elif kind == "choice":
-        made = QgsProcessingParameterEnum(name, label, METHODS, defaultValue=0)
+        usual = option.choices.index(option.default) if option.default else None
+        made = QgsProcessingParameterEnum(name, label, option.choices, defaultValue=usual, optional=usual is None)
     else:
         other = {"file": QgsProcessingParameterFile, "crs": QgsProcessingParameterCrs}
         made = other.get(kind, QgsProcessingParameterString)(name, label, optional=True)
-    made.setHelp(option.help)
+    made.setHelp(" ".join([with_labels(option.help), *HOW_TO_WRITE.get(name, [])]))
     if option.group != MAIN and name not in ("GAP", "TIME_LIMIT"):
-        made.setFlags(made.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+        _advanced(made)
     return made
+
+
+def _advanced(made: Any) -> Any:
+    made.setFlags(made.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return made
+
+
+def companions(option: Option) -> list[Any]:
+    """What follows an option, since the toolbox's list of fields offers only those of one layer, and no values."""
+    if option.name == "ON":
+        made = QgsProcessingParameterField("JOIN_OWNER", "Owner field in the register", None, "JOIN", optional=True)
+        made.setHelp("In place of the owner field, if the owners are in the register.")
+    elif option.name == "FIXED":
+        made = QgsProcessingParameterString("FIXED_VALUES", "Fixed lots have one of these values", optional=True)
+        made.setHelp("Values of the field above, if it is not one of yes and no. Write garden,orchard")
+    else:
+        return []
+    return [_advanced(made)]
+
+
+def values(algorithm: Any, options: list[Option], given: dict[str, Any], context: Any) -> dict[str, Any]:
+    found = {option.name: _value(algorithm, option, given, context) for option in options}
+    owner, fixed = (algorithm.parameterAsString(given, name, context) for name in ("JOIN_OWNER", "FIXED_VALUES"))
+    if fixed and not found["FIXED"]:
+        raise QgsProcessingException("Choose the field that has the fixed lots' values, under “Fixed lots”.")
+    found |= {"OWNER": owner or found["OWNER"], "FIXED": f"{found['FIXED']}={fixed}" if fixed else found["FIXED"]}
+    return found | {"LOTS": snapshot(algorithm, given, "LOTS", context)}
 
 
 def snapshot(algorithm: Any, given: dict[str, Any], name: str, context: Any) -> Snapshot:
@@ -55,16 +96,26 @@ def snapshot(algorithm: Any, given: dict[str, Any], name: str, context: Any) -> 
     return Snapshot.of_source(source, algorithm.parameterAsVectorLayer(whole, name, context))
 
 
-def value(algorithm: Any, option: Option, given: dict[str, Any], context: Any) -> Any:
+def _value(algorithm: Any, option: Option, given: dict[str, Any], context: Any) -> Any:
     where = given, option.name, context
     if value_of(given.get(option.name)) in (None, "", []):
         return option.default
-    if option.kind == "layer":
+    written = given[option.name]
+    if (
+        option.kind == "table"
+        and isinstance(written, str)
+        and written.lower().endswith(SPREADSHEETS)
+        and Path(written).is_file()
+    ):
+        return Path(written)  # the engine is more forgiving with these than GDAL
+    if option.kind == "switch":
+        return algorithm.parameterAsBoolean(*where)
+    if option.kind in ("layer", "table"):
         return snapshot(algorithm, *where)
     if option.kind == "layers":
         return [Snapshot.of_layer(layer) for layer in algorithm.parameterAsLayerList(*where)]
     if option.kind == "choice":
-        return METHODS[algorithm.parameterAsEnum(*where)]
+        return option.choices[algorithm.parameterAsEnum(*where)]
     if option.kind == "crs":
         return algorithm.parameterAsCrs(*where).toWkt()
     if option.kind == "integer":

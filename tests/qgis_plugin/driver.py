@@ -60,10 +60,13 @@ class Qgis:
     def headless(self, script):
         return self._outcomes(self.run(QGIS_PYTHON, SCRIPTS / script, QT_QPA_PLATFORM="offscreen"))
 
-    def desktop(self, script):
-        screen = ["xvfb-run", "-a", "-s", "-screen 0 1400x900x24"]
+    def desktop_command(self, script):
+        screen = ["env", "QT_QPA_PLATFORM=xcb", "xvfb-run", "-a", "-s", "-screen 0 1400x900x24"]
         qgis = ["qgis", "--nologo", "--noversioncheck", "--profiles-path", self.folder, "--code", SCRIPTS / script]
-        return self._outcomes(self.run(*screen, *qgis, QT_QPA_PLATFORM="xcb"))
+        return [*screen, *qgis]
+
+    def desktop(self, script):
+        return self._outcomes(self.run(*self.desktop_command(script)))
 
     def _outcomes(self, done):
         file = self.folder / "outcomes.json"

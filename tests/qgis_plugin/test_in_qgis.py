@@ -8,7 +8,11 @@ from pathlib import Path
 import pytest
 
 import wbcc_gis
-from tests.support import VILLAGE
+from tests.benchmarks.layers import region
+from tests.support import VILLAGE, quick
+
+pytestmark = pytest.mark.long
+SCRIPTS = ("algorithms.py", "first_use.py", "meeting.py", "scheme.py")
 
 
 def checks(script):
@@ -16,12 +20,20 @@ def checks(script):
     return [(script, name) for name in re.findall(r"^def check_(\w+)", source, re.MULTILINE)]
 
 
+def with_a_district(qgis):
+    lots = region(1500, 300)
+    lots["farmer"] = [f"Müller {number}" for number in lots["farmer"]]
+    quick(lots, effort=0.05).to_file(qgis.folder / "district.gpkg")
+    return qgis
+
+
 @pytest.fixture(scope="module")
 def outcomes(new_qgis):
     runs = {
         "algorithms.py": lambda script: new_qgis().with_plugin().headless(script),
         "first_use.py": lambda script: new_qgis().desktop(script),
-        "meeting.py": lambda script: new_qgis().with_plugin().desktop(script),
+        "meeting.py": lambda script: with_a_district(new_qgis().with_plugin()).desktop(script),
+        "scheme.py": lambda script: new_qgis().with_plugin().desktop(script),
     }
 
     @cache
@@ -34,11 +46,19 @@ def outcomes(new_qgis):
     return run_once
 
 
-@pytest.mark.parametrize(("script", "name"), [*checks("algorithms.py"), *checks("first_use.py"), *checks("meeting.py")])
+@pytest.mark.parametrize(("script", "name"), [check for script in SCRIPTS for check in checks(script)])
 def test_in_qgis(outcomes, script, name):
     outcome = outcomes(script).get(name, "It did not run.")
     if outcome != "passed":
         pytest.fail(outcome, pytrace=False)
+
+
+def test_the_engine_dies_with_qgis(new_qgis):
+    """A shell looks for it, because `run` ends whatever is left."""
+    qgis = new_qgis().with_plugin()
+    look = '"$@"; sleep 5; echo "Left:"; cat "/proc/$(cat "$TEST_FOLDER/engine")/cmdline"'
+    done = qgis.run("sh", "-c", look, "sh", *qgis.desktop_command("killed.py"))
+    assert (qgis.folder / "engine").read_text().isdigit() and done.stdout.endswith("Left:\n")
 
 
 def test_qgis_process_consolidates_evaluates_and_reports(new_qgis):

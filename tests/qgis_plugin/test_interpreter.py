@@ -1,13 +1,11 @@
 """Finding Python, on the folder layouts that QGIS's installers make."""
 
 import os
-import sys
-from pathlib import Path
 
 import pytest
 
-from qgis_plugin.core.child import Failure, clean_environment
-from qgis_plugin.core.interpreter import candidates, find_python, python_in
+from qgis_plugin.core.child import clean_environment
+from qgis_plugin.core.interpreter import candidates, python_in
 
 LAYOUTS = {
     "OSGeo4W": (
@@ -47,13 +45,6 @@ def test_python_is_found_and_qgis_is_never_taken_for_it(layout, tmp_path):
     environ = {"PATH": str(store), "LOCALAPPDATA": str(tmp_path / "Local")}
     found = candidates(platform, touch(tmp_path / executable), tmp_path / prefix, environ)
     assert [python for python in found if python.is_relative_to(tmp_path)] == wanted
-
-
-def test_a_python_that_does_not_run_is_passed_over(tmp_path):
-    broken = touch(tmp_path / "python3")
-    assert find_python([broken, Path(sys.executable)]) == Path(sys.executable)
-    with pytest.raises(Failure, match=r"python\.org"):
-        find_python([broken])
 
 
 @pytest.mark.parametrize("python", ["Scripts/python.exe", "python.exe", "bin/python"])

@@ -1,16 +1,19 @@
 """The Processing algorithms on every kind of layer that QGIS has, without a desktop."""
 
 import sys
+from pathlib import Path
 
-from harness import FOLDER, PLUGIN, children, project, rows, run_checks, stored, village
+from harness import FOLDER, PLUGIN, SAMPLES, children, project, rows, run_checks, sample, stored, village
 from qgis.core import (
     QgsApplication,
     QgsFeature,
     QgsGeometry,
+    QgsNetworkAccessManager,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsRectangle,
+    QgsSettings,
     QgsVectorLayer,
     QgsVectorLayerJoinInfo,
 )
@@ -63,11 +66,68 @@ def failure(algorithm, **given):
 
 def check_every_parameter_has_help():
     algorithms = QgsApplication.processingRegistry().providerById("wbcc").algorithms()
-    assert sorted(algorithm.name() for algorithm in algorithms) == ["consolidate", "evaluate", "inspect", "report"]
+    names = sorted(algorithm.name() for algorithm in algorithms)
+    assert names == ["alternatives", "consolidate", "evaluate", "inspect", "report"]
     assert all(parameter.help() for algorithm in algorithms for parameter in algorithm.parameterDefinitions())
     parameters = QgsApplication.processingRegistry().algorithmById("wbcc:consolidate").parameterDefinitions()
     plain = [parameter.name() for parameter in parameters if not parameter.flags() & parameter.FlagAdvanced]
     assert plain == ["LOTS", "OWNER", "TOLERANCE", "BARRIERS", "GAP", "TIME_LIMIT", "OUTPUT"]
+
+
+def check_the_first_release_s_parameters_are_all_there():
+    both = "LOTS OWNER TOLERANCE BARRIERS CROSSINGS GAP SNAP MAX_LOSS MAX_GAIN BALANCE FIXED FARMSTEADS MAX_DISTANCE "
+    both += "MAX_EXCHANGE FARMERS ENCODING ID CRS OUTPUT"
+    for name, released in (
+        ("inspect", both),
+        ("consolidate", f"{both} TIME_LIMIT EFFORT SEED START METHOD KERNEL THREADS"),
+    ):
+        algorithm = QgsApplication.processingRegistry().algorithmById(f"wbcc:{name}")
+        assert [parameter for parameter in released.split() if not algorithm.parameterDefinition(parameter)] == []
+    given = {
+        "BALANCE": "area=2%; soil=3%",
+        "FIXED": "yard",
+        "MAX_LOSS": "0.5ha",
+        "MAX_EXCHANGE": 90,
+        "KERNEL": "1,0,0,4",
+    }
+    settings = stored(consolidate(village("lots"), **given)["OUTPUT"], "settings")
+    wanted = [["area=2%", "soil=3%"], "yard", "0.5ha", "90.0%", "1,0,0,4", "compact"]
+    assert [settings[name.lower()] for name in (*given, "AIM")] == wanted
+
+
+def check_a_real_scheme_and_its_report_in_german():
+    given = {"JOIN": str(SAMPLES / "register.csv"), "ON": "parcel", "OWNER": None, "JOIN_OWNER": "farmer"}
+    given |= {"EXCLUDE": "use=houses,pond", "FIXED": "use", "FIXED_VALUES": "farmyard", "CLASSES": "use=30%"}
+    given |= {"RATE_MAP": sample("soil_map.gpkg"), "RATE": "price", "WISHES": str(SAMPLES / "wishes.csv")}
+    given |= {"ROADS": [sample("lanes.gpkg")], "ID": "parcel", "MAX_TOTAL_EXCHANGE": 30, "VOLUNTARY": True, "AIM": 1}
+    result = consolidate(village("lots"), **given)
+    summary, settings = stored(result["OUTPUT"]), stored(result["OUTPUT"], "settings")
+    assert (summary["aim"], settings["voluntary"], settings["fixed"]) == ("fewest", True, "use=farmyard")
+    assert 70 <= result["LAND_KEPT_PERCENT"] < 100
+    assert summary["wishes_met_percent"] is not None and summary["blocks_without_access"] is not None
+    assert any(farmer["payment"] for farmer in rows(result["OUTPUT"], "farmers"))
+    report = processing.run("wbcc:report", {"PLAN": result["OUTPUT"], "LANGUAGE": "de", "OUTPUT": "TEMPORARY_OUTPUT"})
+    assert 'lang="de"' in Path(report["OUTPUT"]).read_text("utf-8")
+
+
+def check_alternatives():
+    given = {"LOTS": village("lots"), "OWNER": "farmer", "OUTPUT": "TEMPORARY_OUTPUT"}
+    result = processing.run("wbcc:alternatives", given)
+    blocks = [stored(file)["blocks"] for file in sorted(Path(result["OUTPUT"]).glob("*.gpkg"))]
+    assert len(blocks) >= 3 and blocks == sorted(blocks, reverse=True) and Path(result["PAGE"]).is_file()
+
+
+def check_pip_gets_the_proxy_that_qgis_uses():
+    """Nothing connects to it."""
+    settings, found = QgsSettings(), {}
+    for name, value in {"Enabled": True, "Host": "127.0.0.1", "Port": "9", "User": "a b", "Password": "@"}.items():
+        settings.setValue(f"proxy/proxy{name}", value)
+    for kind in ("HttpProxy", "Socks5Proxy", None):
+        settings.setValue("proxy/proxyType", kind) if kind else settings.remove("proxy")
+        QgsNetworkAccessManager.instance().setupDefaultProxyAndCache()
+        found[kind] = sys.modules[f"{PLUGIN}.core.profile"].engine().pip_environment.get("PIP_PROXY")
+    address = "://a%20b:%40@127.0.0.1:9"
+    assert found == {"HttpProxy": f"http{address}", "Socks5Proxy": f"socks5h{address}", None: None}, found
 
 
 def check_a_memory_layer_with_odd_names():

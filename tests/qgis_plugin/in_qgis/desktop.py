@@ -1,11 +1,14 @@
 """Working the desktop as a planner does. Set WBCC_GIS_PICTURES to a folder to get a screenshot of each state."""
 
 import os
+from contextlib import contextmanager
 
 from harness import PLUGIN, pause, project, run_checks, village, wait
 from qgis import utils
-from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QTimer
+from qgis.core import QgsApplication, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSlot
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QDockWidget
 
 iface = utils.iface
 
@@ -13,8 +16,9 @@ iface = utils.iface
 def start(script, stop_at_failure=False):
     def go():
         iface.mainWindow().setGeometry(0, 0, 1280, 800)
+        iface.mainWindow().findChild(QDockWidget, "Browser").hide()
         run_checks(script, stop_at_failure)
-        project().clear()
+        clear()
         QgsApplication.exit(0)
 
     QTimer.singleShot(500, go)
@@ -31,27 +35,49 @@ def picture(name, widget=None):
         (widget or iface.mainWindow()).grab().save(f"{folder}/{name}.png")
 
 
+def clear():
+    for layer in project().mapLayers().values():
+        if isinstance(layer, QgsVectorLayer):
+            layer.rollBack()
+    project().clear()
+    iface.messageBar().clearWidgets()
+
+
+def show(layer):
+    pause(0.1)
+    project().setCrs(layer.crs())
+    iface.mapCanvas().setExtent(layer.extent().buffered(60))
+    iface.mapCanvas().refresh()
+
+
 def fill_in(**states):
     """Open the dialog on the village, with its river and bridge."""
     layers = {name: village(name) for name in ("lots", "river", "bridge", "farmsteads")}
-    pause(0.1)
-    project().setCrs(layers["lots"].crs())
-    iface.mapCanvas().setExtent(layers["lots"].extent().buffered(60))
+    show(layers["lots"])
     plugin().actions[0].trigger()
     dialog = plugin().dialog
-    dialog.lots.widget.setLayer(layers["lots"])
+    dialog.form.lots.widget.setLayer(layers["lots"])
     given = {"OWNER": "farmer", "BARRIERS": [layers["river"].id()], "CROSSINGS": [layers["bridge"].id()]} | states
     for name, state in given.items():
-        dialog.inputs[name].restore(layers[state].id() if name == "FARMSTEADS" else state)
+        dialog.form.inputs[name].restore(layers[state].id() if name == "FARMSTEADS" else state)
     return dialog, layers
 
 
+def is_idle():
+    dialog, dock = plugin().dialog, plugin().dock
+    work = (dialog.background.task, dock.background.task, dock.asking.waiting, dock.moves.suggesting.waiting)
+    return all(one is None for one in work) and not dock.soon.isActive() and not dock.saved.isActive()
+
+
 def finish(seconds=180):
-    wait(lambda: plugin().dialog.background.task is None and plugin().dock.background.task is None, seconds)
-    pause(0.1)
+    for _ in range(2):
+        wait(is_idle, seconds)
+        pause(0.05)
 
 
 def press(button):
+    """A button, or the name of one of the dock's."""
+    button = plugin().dock.panel.buttons[button] if isinstance(button, str) else button
     assert button.isEnabled(), f"{button.text()} is greyed out"
     button.click()
     finish()
@@ -62,12 +88,54 @@ def messages(bar=None):
     return "\n".join(item.text() for item in items if item.title() == "Land consolidation")
 
 
-def give(features, farmer):
-    dock = plugin().dock
-    dock.layer.selectByIds(features)
-    dock.farmer.setCurrentText(farmer)
-    dock.buttons["Give to farmer"].click()
+def choose(farmer):
+    box = plugin().dock.panel.farmer
+    box.setCurrentIndex(box.findText(farmer))
+
+
+def give(lots, farmer):
+    plugin().dock.layer.selectByIds([lot.id() for lot in lots])
+    choose(farmer)
+    press("Give to farmer")
 
 
 def lots_of(farmer, where="true"):
     return list(plugin().dock.layer.getFeatures(f"new_owner = '{farmer}' AND {where}"))
+
+
+def holders():
+    """As the layer has them now, saved or not."""
+    return {lot["lot_id"]: lot["new_owner"] for lot in plugin().dock.layer.getFeatures()}
+
+
+def changed(before):
+    return {lot for lot, holder in holders().items() if holder != before[lot]}
+
+
+def marked(mark):
+    dock = plugin().dock
+    wait(lambda: not dock.drawing.isActive())
+    return {dock.talks.facts["ids"][row] for row in mark.rows}
+
+
+def cells(column, role=Qt.ItemDataRole.DisplayRole):
+    """A column of the dock's table, from the top down."""
+    model = plugin().dock.panel.table.view.model()
+    return [model.index(row, column).data(role) for row in range(model.rowCount())]
+
+
+@contextmanager
+def browser():
+    """Yields the files that QGIS would have opened in it."""
+
+    class Browser(QObject):
+        @pyqtSlot("QUrl")
+        def show(self, url):
+            opened.append(url.toLocalFile())
+
+    opened, handler = [], Browser()
+    QDesktopServices.setUrlHandler("file", handler.show)
+    try:
+        yield opened
+    finally:
+        QDesktopServices.unsetUrlHandler("file")

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 import pyplugin_installer
-from desktop import fill_in, finish, give, iface, lots_of, messages, picture, plugin, press, start
+from desktop import cells, fill_in, finish, give, iface, lots_of, messages, picture, plugin, press, start
 from harness import FOLDER, PLUGIN, children, pause, project, rows, stored, wait
 from qgis import utils
 from qgis.core import QgsApplication
@@ -29,6 +29,12 @@ def run_and_answer(answer):
     return asked[0]
 
 
+def close_both():
+    plugin().dialog.close()
+    plugin().dock.close()
+    wait(lambda: not children())
+
+
 def group(name):
     return {node.name(): node for node in project().layerTreeRoot().findGroup(name).findLayers()}
 
@@ -44,7 +50,7 @@ def check_the_zip_installs():
 def check_nothing_is_downloaded_without_consent():
     dialog, _ = fill_in(TOLERANCE=2)
     picture("dialog", dialog)
-    dialog.output.restore(str(PLAN))
+    dialog.form.output.restore(str(PLAN))
     assert " MB" in run_and_answer(QMessageBox.Cancel)
     assert not ENGINE.exists() and dialog.background.task is None
 
@@ -66,10 +72,18 @@ def check_the_engine_installs_and_the_village_runs():
     finish()
     assert not messages(), messages()
     assert (stored(PLAN)["valid"], stored(PLAN)["blocks"], stored(PLAN, "settings")["tolerance"]) == (True, 7, "2.0%")
-    assert "→ 7" in dialog.status.text() and dialog.report_button.isEnabled()
+    assert "Successfully installed" in ENGINE.with_name("engine-install.log").read_text()
+    assert "→ 7" in dialog.status.toPlainText() and dialog.report_button.isEnabled()
     assert not utils.sys.modules.keys() & {"wbcc_gis", "numba"}
     picture("finished", dialog)
     picture("after")
+
+
+def check_every_library_has_its_pinned_version():
+    lines = (FOLDER / "profiles/default/python/plugins" / PLUGIN / "constraints.txt").read_text().splitlines()
+    found = {info.stem.lower().replace("-", "==").replace("_", "-") for info in ENGINE.glob("lib/*/*/*.dist-info")}
+    unpinned = {library.split("==")[0] for library in found - {line.split(";")[0] for line in lines}}
+    assert len(found) > 40 and unpinned <= {"pip", "setuptools", "wbcc-gis"}, unpinned
 
 
 def check_the_layers_are_styled_and_switch():
@@ -81,10 +95,10 @@ def check_the_layers_are_styled_and_switch():
         assert renderer.classAttribute() == field
         assert {c.value(): c.symbol().color().name() for c in categories if c.value()} == colours
     assert nodes["After"].isVisible() and not nodes["Before"].isVisible()
-    dock.before.click()
+    dock.panel.before.click()
     assert nodes["Before"].isVisible() and not nodes["After"].isVisible()
     picture("before")
-    dock.after.click()
+    dock.panel.after.click()
 
 
 def check_neighbours_are_drawn():
@@ -95,10 +109,12 @@ def check_neighbours_are_drawn():
 
 
 def check_an_update_reaches_the_engine_and_a_second_run_works():
+    close_both()
     (ENGINE / "installed-wheel.txt").write_text("that of an older plugin")
-    module = next(ENGINE.glob("lib/*/site-packages/wbcc_gis/api.py"))
+    module = next(ENGINE.glob("lib/*/site-packages/wbcc_gis/served/runs.py"))
     module.write_text("raise SystemExit('the old engine')")
-    plugin().dialog.inputs["EFFORT"].restore(0.3)
+    plugin().dialog.present()
+    plugin().dialog.form.inputs["EFFORT"].restore(0.3)
     press(plugin().dialog.run_button)
     assert not messages(), messages()
     assert group("Plan: plan_2")["After"].isVisible() and not group("Plan: plan")["After"].isVisible()
@@ -107,20 +123,21 @@ def check_an_update_reaches_the_engine_and_a_second_run_works():
 def check_a_swap_and_its_undo():
     dock = plugin().dock
     plugin().dialog.close()
-    first, second = (farmer["owner"] for farmer in dock.ledger.farmers[:2])
-    before, mine, theirs = list(dock.table.figures), lots_of(first)[0], lots_of(second)[0]
-    give([mine.id()], second)
-    give([theirs.id()], first)
+    first, second = cells(0)[:2]
+    before, mine, theirs = dock.figures, lots_of(first)[0], lots_of(second)[0]
+    give([mine], second)
+    give([theirs], first)
     area = {row["lot_id"]: row["area"] for row in rows(dock.path, "wbcc_lots")}
-    gain = dock.table.figures[0].balances[0] - before[0].balances[0]
+    gain = dock.figures["balances"][0][0] - before["balances"][0][0]
     assert abs(gain - (area[theirs["lot_id"]] - area[mine["lot_id"]])) < 1e-6
     for _ in range(2):
-        dock.buttons["Undo"].click()
-    assert dock.table.figures == before
+        press("Undo")
+    assert dock.figures == before
     dock.layer.rollBack()
 
 
 def check_a_damaged_engine_is_noticed():
+    close_both()
     Path(next(ENGINE.glob("lib/*/site-packages/shapely"))).rename(ENGINE / "lost")
     dialog = plugin().dialog
     dialog.present()
@@ -133,7 +150,7 @@ def check_a_damaged_engine_is_noticed():
 
 def check_unloading_during_a_run_leaves_nothing():
     dialog = plugin().dialog
-    dialog.inputs["EFFORT"].restore(1000)
+    dialog.form.inputs["EFFORT"].restore(1000)
     dialog.run_button.click()
     wait(lambda: "blocks so far" in dialog.background.label.text())
     (child,) = children()

@@ -2,6 +2,7 @@
 
 import json
 import os
+import subprocess
 import sys
 import time
 import traceback
@@ -11,7 +12,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QEventLoop, QTimer
 
 FOLDER = Path(os.environ["TEST_FOLDER"])
-VILLAGE = Path(os.environ["TEST_ROOT"]) / "sample_data" / "village.gpkg"
+SAMPLES = Path(os.environ["TEST_ROOT"]) / "sample_data"
 PLUGIN = "wbcc_gis_plugin"
 project = QgsProject.instance
 
@@ -33,12 +34,23 @@ def run_checks(script, stop_at_failure=False):
             raised.clear()
 
 
-def village(name):
+def sample(file, layer=None):
     """A copy in the project, since QGIS writes beside a GeoPackage that it opens."""
-    copy = FOLDER / VILLAGE.name
+    copy = FOLDER / file
     if not copy.exists():
-        copy.write_bytes(VILLAGE.read_bytes())
-    return project().addMapLayer(QgsVectorLayer(f"{copy}|layername={name}", name, "ogr"))
+        copy.write_bytes((SAMPLES / file).read_bytes())
+    source = f"{copy}|layername={layer}" if layer else str(copy)
+    return project().addMapLayer(QgsVectorLayer(source, layer or copy.stem, "ogr"))
+
+
+def village(name):
+    return sample("village.gpkg", name)
+
+
+def evaluate(path):
+    """By the command line, in a process of its own."""
+    words = [os.environ["WBCC_GIS_PYTHON"], "-E", "-P", "-m", "wbcc_gis", "evaluate", str(path), "--json"]
+    return json.loads(subprocess.run(words, capture_output=True).stdout)
 
 
 def rows(path, layer):
@@ -56,11 +68,11 @@ def pause(seconds):
     loop.exec()
 
 
-def wait(condition, seconds=180):
+def wait(condition, seconds=180, step=0.05):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"
-        pause(0.05)
+        pause(step)
 
 
 def children():

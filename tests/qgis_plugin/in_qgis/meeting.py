@@ -1,58 +1,90 @@
 """The dialog when things go wrong, and the dock, with an engine that is already there."""
 
-import json
 import os
 import random
 import signal
-import subprocess
+import zipfile
 
-from desktop import fill_in, finish, give, iface, lots_of, messages, picture, plugin, press, start
-from harness import FOLDER, children, pause, project, rows, stored, wait
-from qgis.core import QgsMapLayer
-from qgis.PyQt.QtCore import QObject, Qt, pyqtSlot
-from qgis.PyQt.QtGui import QDesktopServices
+from desktop import (
+    browser,
+    cells,
+    changed,
+    choose,
+    clear,
+    fill_in,
+    finish,
+    give,
+    holders,
+    iface,
+    lots_of,
+    marked,
+    messages,
+    picture,
+    plugin,
+    press,
+    start,
+)
+from harness import FOLDER, SAMPLES, children, evaluate, pause, project, rows, stored, wait
+from qgis.PyQt.QtCore import Qt
 
-ALL_LIMITS = {"BALANCE": "area=2%; soil=3%", "FIXED": "yard", "FARMSTEADS": "farmsteads", "ID": "parcel"}
+ALL_LIMITS = {"BALANCE": ["area=2%", "soil=3%"], "FIXED": ["yard"], "FARMSTEADS": "farmsteads", "ID": "parcel"}
 
 
 def afresh(name, **states):
     plugin().dialog.close()
-    for layer in project().mapLayers().values():
-        if layer.type() == QgsMapLayer.VectorLayer:
-            layer.rollBack()
-    project().clear()
-    iface.messageBar().clearWidgets()
+    clear()
     dialog, layers = fill_in(**{"EFFORT": 0.3, **states})
-    dialog.output.restore(str(FOLDER / f"{name}.gpkg"))
+    dialog.form.output.restore(str(FOLDER / f"{name}.gpkg"))
     return dialog, layers
 
 
-def evaluate(path):
-    words = [os.environ["WBCC_GIS_PYTHON"], "-E", "-m", "wbcc_gis", "evaluate", str(path), "--json"]
-    return json.loads(subprocess.run(words, capture_output=True).stdout)
+def check_the_engine_runs_only_while_the_dialog_or_the_dock_is_open():
+    assert not children()
+    dialog, _ = afresh("warm")
+    wait(children)
+    first = children()
+    press(dialog.run_button)
+    dialog.close()
+    pause(0.5)
+    assert not messages() and children() == first
+    dock = plugin().dock
+    dock.close()
+    wait(lambda: not children(), 10)
+    dock.talks.give([(row, 0) for row in range(99)], "As in the attribute table")
+    finish()
+    assert not children()
+    dock.show()
+    finish()
+    assert children() and "NOT VALID" in dock.panel.summary.text()
 
 
 def check_bad_input_is_told_plainly():
     dialog, _ = afresh("bad", OWNER="")
     press(dialog.run_button)
     assert "owner" in messages()
-    dialog.inputs["OWNER"].restore("farmer")
-    dialog.inputs["BALANCE"].restore("<b>soyl")
+    dialog.form.inputs["OWNER"].restore("farmer")
+    dialog.form.inputs["MAX_LOSS"].restore("<b>much")
     press(dialog.run_button)
-    assert "soil" in messages() and "&lt;b&gt;soyl" in messages() and "Traceback" not in messages()
-    assert "“Keep in balance”" in dialog.status.text() and "--balance" not in messages()
+    assert "&lt;b&gt;much" in messages() and "Traceback" not in messages()
+    assert "“Most loss”" in dialog.status.toPlainText() and "--max-loss" not in messages()
     assert not (FOLDER / "bad.gpkg").exists()
     picture("error", dialog)
 
 
-def check_stop_keeps_the_best_plan():
-    dialog, _ = afresh("stopped", EFFORT=1000)
+def check_a_draft_improves_on_the_map_and_stop_keeps_the_best_plan():
+    dialog, _ = afresh("stopped", EFFORT=50)
     dialog.run_button.click()
-    wait(lambda: ": 7 blocks so far" in dialog.background.label.text())
+    wait(lambda: project().mapLayersByName("Draft"), step=0.001)
+    (draft,) = project().mapLayersByName("Draft")
+    first = [lot["colour"] for lot in draft.getFeatures()]
+    assert len(first) == 399 and len(set(first)) == 7 and project().layerTreeRoot().findLayer(draft).isVisible()
+    wait(lambda: [lot["colour"] for lot in draft.getFeatures()] != first, 60)
+    picture("draft")
     press(dialog.background.stop_button)
     summary = stored(FOLDER / "stopped.gpkg")
-    assert (summary["stopped"], summary["valid"], summary["blocks"]) == (True, True, 7)
-    assert "stopped early" in dialog.status.text() and plugin().dock.path.name == "stopped.gpkg"
+    assert summary["stopped"] and summary["valid"] and summary["blocks"] < summary["blocks_today"]
+    assert not project().mapLayersByName("Draft")
+    assert "stopped early" in dialog.status.toPlainText() and plugin().dock.path.name == "stopped.gpkg"
 
 
 def check_a_crash_is_told_and_the_next_run_works():
@@ -62,16 +94,16 @@ def check_a_crash_is_told_and_the_next_run_works():
     os.kill(children()[0], signal.SIGKILL)
     finish()
     assert "ended unexpectedly" in messages() and not (FOLDER / "crash.gpkg").exists()
-    dialog.inputs["EFFORT"].restore(0.1)
+    dialog.form.inputs["EFFORT"].restore(0.1)
     press(dialog.run_button)
     assert not messages() and stored(FOLDER / "crash.gpkg")["valid"]
 
 
 def check_the_farmers_table_sets_limits_and_the_project_remembers():
     dialog, _ = afresh("table", TOLERANCE=3)
-    dialog.groups["Farmers"].setCollapsed(False)
-    wait(lambda: dialog.table.rowCount() == 7)
-    table = dialog.table
+    dialog.form.groups["Farmers and wishes"].setCollapsed(False)
+    wait(lambda: dialog.form.table.rowCount() == 7)
+    table = dialog.form.table
     table.item(0, 3).setText("0,5")
     table.item(1, 6).setCheckState(Qt.Checked)
     first, second, hectares = table.item(0, 0).text(), table.item(1, 0).text(), table.item(0, 2).text()
@@ -79,107 +111,186 @@ def check_the_farmers_table_sets_limits_and_the_project_remembers():
     dialog.close()
     assert project().write(str(FOLDER / "project.qgz"))
     project().clear()
-    assert dialog.inputs["TOLERANCE"].state() == 5 and not table.wishes
+    assert dialog.form.inputs["TOLERANCE"].state() == 5 and not table.terms
     assert project().read(str(FOLDER / "project.qgz"))
     (river,) = project().mapLayersByName("river")
     dialog.present()
-    assert dialog.inputs["BARRIERS"].state() == [river.id()]
+    assert dialog.form.inputs["BARRIERS"].state() == [river.id()]
     press(dialog.run_button)
     assert not messages(), messages()
     farmers = {row["owner"]: row for row in rows(FOLDER / "table.gpkg", "farmers")}
     area = farmers[first]["area_before"]
     assert [round(farmers[first][end] / area, 6) for end in ("area_min", "area_max")] == [0.995, 1.03]
     assert f"{area / 1e4:,.2f}" == hectares and farmers[second]["land_kept_percent"] == 100
-    dialog.groups["Farmers"].setCollapsed(True)
+    dialog.form.groups["Farmers and wishes"].setCollapsed(True)
 
 
 def check_an_invalid_plan_is_never_shown_as_valid():
     dialog, _ = afresh("invalid", METHOD="dcpd", TOLERANCE=0.01)
     press(dialog.run_button)
     assert "not valid" in messages()
-    assert "NOT VALID" in dialog.status.text() and "NOT VALID" in plugin().dock.summary.text()
+    assert "NOT VALID" in dialog.status.toPlainText() and "NOT VALID" in plugin().dock.panel.summary.text()
     picture("invalid")
+
+
+def check_the_neighbours_are_still_there_when_the_project_is_opened_again():
+    dialog, _ = afresh("links")
+    press(dialog.check_button)
+    assert project().write(str(FOLDER / "links.qgz"))
+    clear()
+    assert project().read(str(FOLDER / "links.qgz"))
+    layers = [node.layer() for node in project().layerTreeRoot().findGroup("Neighbours").findLayers()]
+    assert len(layers) == 4 and all(layer.isValid() and layer.source().startswith(str(FOLDER)) for layer in layers)
 
 
 def check_the_dock_agrees_with_evaluate():
     dialog, _ = afresh("dock", MAX_DISTANCE=1200, MAX_EXCHANGE=90, **ALL_LIMITS)
     press(dialog.run_button)
     dialog.close()
-    dock, rng, seen = plugin().dock, random.Random(0), set()
-    names = [farmer["owner"] for farmer in dock.ledger.farmers]
-    assert "Every limit is kept" in dock.state.text()
-    moves = [(lots_of(names[0], "yard")[:1], names[1]), (lots_of(names[2], "NOT changed AND NOT yard"), names[3])]
-    moves += [(rng.sample(list(dock.layer.getFeatures()), count), rng.choice(names)) for count in (3, 150)]
-    for features, farmer in moves:
-        give([feature.id() for feature in features], farmer)
-        shown = list(dock.table.figures)
-        press(dock.buttons["Save and check"])
+    dock, rng, names = plugin().dock, random.Random(0), cells(0)
+    assert "Every limit is kept" in dock.panel.state.text()
+    moves = [(lots_of(names[0], "yard")[:1], names[1]), (rng.sample(list(dock.layer.getFeatures()), 150), names[3])]
+    for lots, farmer in moves:
+        give(lots, farmer)
+        shown, blocks, red = dock.figures["summary"], cells(1), cells(2, Qt.BackgroundRole)
+        press("Save and check")
         summary, farmers = evaluate(dock.path), rows(dock.path, "farmers")
-        assert summary["blocks"] == sum(figures.blocks for figures in shown) == len(rows(dock.path, "blocks"))
-        assert len(summary["broken"]) == sum(len(figures.broken) for figures in shown)
-        for k, (figures, row) in enumerate(zip(shown, farmers, strict=True)):
-            assert [round(total, 4) for total in figures.balances] == [
-                round(row[f"{b}_after"], 4) for b in ("area", "soil")
-            ]
-            assert (figures.blocks, bool(figures.broken)) == (row["blocks"], bool(row["broken"]))
-            outside = not row["area_min"] <= row["area_after"] <= row["area_max"]
-            assert (dock.table.item(k, 1).background().color().name() == "#c62828") == outside
-            seen |= set(figures.broken)
-    assert seen >= {0, 1, "fixed", "distance", "kept"}, seen
+        assert not shown["valid"] and shown == {name: summary[name] for name in shown} == dock.figures["summary"]
+        assert summary["blocks"] == len(rows(dock.path, "blocks")) and not dock.layer.isModified()
+        assert blocks == [f"{row['blocks_before']} → {row['blocks']}" for row in farmers]
+        outside = [not row["area_min"] <= row["area_after"] <= row["area_max"] for row in farmers]
+        assert [brush is not None for brush in red] == outside
+    assert any(outside)
 
 
-def check_pinned_lots_stay_when_the_rest_is_solved_again():
+def check_edits_in_the_attribute_table_are_judged_too():
     dialog, _ = afresh("pins", **ALL_LIMITS, EFFORT=1)
     press(dialog.run_button)
     dialog.close()
     dock = plugin().dock
-    first, second = (farmer["owner"] for farmer in dock.ledger.farmers[:2])
-    dock.farmer.setCurrentText(first)
-    assert abs(dock.highlight.asGeometry().area() / dock.table.figures[0].balances[0] - 1) < 0.01
-    agreed = lots_of(first, f"NOT yard AND farmer != '{second}'")[:5]
-    give([lot.id() for lot in agreed], second)
-    assert "NOT VALID" in dock.summary.text()
-    dock.layer.selectByIds([lot.id() for lot in agreed])
-    press(dock.buttons["Pin"])
-    iface.messageBar().clearWidgets()
+    layer, panel = dock.layer, dock.panel
+    layer.startEditing()
+    for edit, words in (
+        (lambda: layer.changeAttributeValue(1, layer.fields().indexOf("new_owner"), "Oak Frm"), "Oak Frm"),
+        (lambda: layer.deleteFeature(1), "deleted"),
+    ):
+        edit()
+        finish()
+        assert "NOT VALID" in panel.summary.text() and words in panel.state.text(), panel.state.text()
+        picture("typo")
+        press("Undo")
+        assert "Valid plan" in panel.summary.text()
+    edit()
+    finish()
+    layer.rollBack()
+    finish()
+    assert "Valid plan" in panel.summary.text()
+
+
+def check_a_crash_loses_no_edit_and_no_pin():
+    dock, (first, second) = plugin().dock, cells(0)[:2]
+    choose(first)
+    assert marked(dock.marks.farmer) == {lot["lot_id"] for lot in lots_of(first)}
+    agreed = lots_of(first, f"NOT yard AND farmer != '{second}'")[:4]
+    give(agreed[:3], second)
+    dock.layer.selectByIds([lot.id() for lot in agreed[:3]])
+    press("Pin")
+    before, (engine,) = dock.figures, children()
+    os.kill(engine, signal.SIGKILL)
+    give(agreed[3:], second)
+    assert children() != [engine] and dock.figures not in (None, before)
+    press("Undo")
+    assert dock.figures == before and "NOT VALID" in dock.panel.summary.text() and not messages(iface.messageBar())
+    assert marked(dock.marks.pins) == {lot["lot_id"] for lot in agreed[:3]}
     picture("negotiation")
-    give([agreed[0].id()], first)
+    give(agreed[:1], first)
     assert "pinned" in messages(iface.messageBar())
     iface.messageBar().clearWidgets()
-    for name in ("pins_2", "pins_3"):
-        press(dock.buttons["Re-solve the rest"])
-        assert not messages(iface.messageBar()), messages(iface.messageBar())
-        assert dock.path.stem == name and evaluate(dock.path)["valid"]
-        lots = rows(dock.path, "lots")
-        assert {lot["new_owner"] for lot in lots if lot["parcel"] in [a["parcel"] for a in agreed]} == {second}
-        assert not any(lot["changed"] for lot in lots if lot["yard"])
-        assert rows(dock.path, "links") == rows(FOLDER / "pins.gpkg", "links")
-        for new, old in zip(*(rows(path, "wbcc_farmers") for path in (dock.path, FOLDER / "pins.gpkg")), strict=True):
-            assert new == old, (new, old)
+
+
+def check_pinned_lots_stay_when_the_rest_is_solved_again():
+    dock, before = plugin().dock, holders()
+    press("Re-solve the rest")
+    assert not messages(iface.messageBar()), messages(iface.messageBar())
+    moved = changed(before)
+    assert moved and marked(dock.marks.moved) == moved and not moved & marked(dock.marks.pins)
+    assert f"{len(moved)} lot" in dock.panel.state.text() and "Valid plan" in dock.panel.summary.text()
     picture("solved-again")
+    press("Undo")
+    assert holders() == before and not marked(dock.marks.moved)
+    dock.layer.undoStack().redo()
+    press("Save and check")
+    assert evaluate(dock.path)["valid"] and not any(lot["changed"] for lot in rows(dock.path, "lots") if lot["yard"])
+    assert len(marked(dock.marks.pins)) == 3
 
 
 def check_the_report_opens_in_the_browser():
-    class Browser(QObject):
-        @pyqtSlot("QUrl")
-        def show(self, url):
-            opened.append(url.toLocalFile())
-
-    opened, browser = [], Browser()
-    QDesktopServices.setUrlHandler("file", browser.show)
-    press(plugin().dock.buttons["Open report"])
-    QDesktopServices.unsetUrlHandler("file")
-    assert opened == [str(FOLDER / "pins_3_report.html")] and (FOLDER / "pins_3_report.html").stat().st_size > 1e4
+    with browser() as opened:
+        press("Open report")
+    assert opened == [str(FOLDER / "pins_report.html")] and (FOLDER / "pins_report.html").stat().st_size > 1e4
 
 
 def check_removing_the_plan_empties_the_dock():
     dock = plugin().dock
     project().removeMapLayer(dock.layer)
     pause(0.1)
-    assert not dock.controls.isEnabled() and not dock.highlight.numberOfVertices()
-    dock.open_plan(FOLDER / "pins.gpkg")
+    assert not dock.panel.controls.isEnabled() and not cells(0) and not dock.marks.pins.band.numberOfVertices()
+    dock.open_plan(FOLDER / "dock.gpkg")
     finish()
-    assert dock.table.rowCount() == 7 and "NOT VALID" in dock.summary.text()
+    assert len(cells(0)) == 7 and "NOT VALID" in dock.panel.summary.text()
+
+
+def check_the_table_searches_sorts_and_filters_300_farmers():
+    plugin().dialog.close()
+    clear()
+    dock, table = plugin().dock, plugin().dock.panel.table
+    dock.open_plan(FOLDER / "district.gpkg")
+    finish()
+    assert iface.mapCanvas().extent().contains(dock.layer.extent())
+    farmers = {row["owner"]: row for row in rows(dock.path, "farmers")}
+    assert sorted(cells(0)) == sorted(farmers) and len(farmers) == 300
+    table.view.sortByColumn(1, Qt.DescendingOrder)
+    assert [farmers[name]["blocks"] for name in cells(0)] == sorted(row["blocks"] for row in farmers.values())[::-1]
+    picture("300-farmers")
+    table.search.setText("muller 12")
+    assert set(cells(0)) == {name for name in farmers if name.startswith("Müller 12")} != set()
+    table.search.clear()
+    table.filter.setCurrentText("Taking part")
+    assert set(cells(0)) == {name for name, row in farmers.items() if row["circle"]} != set(farmers)
+    table.filter.setCurrentText("Outside their limits")
+    assert not cells(0)
+    give(lots_of("Müller 12"), "Müller 13")
+    assert sorted(cells(0)) == ["Müller 12", "Müller 13"]
+    table.view.clicked.emit(table.view.model().index(1, 0))
+    assert dock.panel.farmer.currentText() == cells(0)[1]
+    picture("outside-their-limits")
+    table.filter.setCurrentIndex(0)
+
+
+def check_a_project_of_the_first_release_opens_with_its_settings_and_plan():
+    """tests/data/project-0.1.zip was saved by that plugin in QGIS 3.22, after a run and three pins."""
+    plugin().dialog.close()
+    clear()
+    zipfile.ZipFile(SAMPLES.parent / "tests" / "data" / "project-0.1.zip").extractall(old := FOLDER / "old")
+    assert project().read(str(old / "project.qgz"))
+    assert all(layer.isValid() for layer in project().mapLayers().values())
+    dialog, dock, summary = plugin().dialog, plugin().dock, stored(old / "plan.gpkg")
+    iface.setActiveLayer(project().mapLayersByName("After")[0])
+    finish()
+    assert dock.figures["summary"]["valid"] and dock.figures["summary"]["blocks"] == summary["blocks"]
+    assert len(marked(dock.marks.pins)) == 3
+    picture("first-release")
+    give(lots_of("Elm Farm", "NOT yard")[:3], "Ash Farm")
+    press("Re-solve the rest")
+    press("Save and check")
+    assert evaluate(old / "plan.gpkg")["valid"]
+    dialog.present()
+    press(dialog.run_button)
+    assert not messages(), messages()
+    then, now = (stored(old / name, "settings") for name in ("plan.gpkg", "plan_2.gpkg"))
+    assert {name for name in then if now[name] != then[name]} == {"aim", "farmers"}, (then, now)
+    ash = rows(old / "plan_2.gpkg", "farmers")[0]
+    assert round(ash["area_max"] / ash["area_before"], 6) == 1.01
 
 
 start(globals())

@@ -1,0 +1,59 @@
+"""The best plan so far, on the map while the search runs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsFeature,
+    QgsFillSymbol,
+    QgsProject,
+    QgsProperty,
+    QgsSingleSymbolRenderer,
+    QgsSymbolLayer,
+    QgsVectorLayer,
+)
+
+from ..core.results import ROLE
+
+NO_FARMER = "#e4e4e4"
+
+
+class Draft:
+    def __init__(self) -> None:
+        self.lots: Any = None  # the snapshot that the engine was given
+        self.layer_id = ""
+
+    def show(self, draft: dict[str, Any]) -> None:
+        palette = [*draft["colours"], NO_FARMER]
+        colours = [palette[farmer] for farmer in draft["holders"]]
+        if not self.layer_id:
+            self._add(colours)
+        elif (layer := QgsProject.instance().mapLayer(self.layer_id)) is not None:
+            changes = {lot: {0: new} for lot, old, new in zip(self.features, self.colours, colours) if old != new}
+            layer.dataProvider().changeAttributeValues(changes)
+            layer.triggerRepaint()
+        self.colours: list[str] = colours
+
+    def _add(self, colours: list[str]) -> None:
+        layer, features = QgsVectorLayer("MultiPolygon?field=colour:string", "Draft", "memory"), []
+        for lot, colour in zip(self.lots.features(), colours):
+            features.append(QgsFeature(layer.fields()))
+            features[-1].setGeometry(lot.geometry())
+            features[-1].setAttributes([colour])
+        self.features = [feature.id() for feature in layer.dataProvider().addFeatures(features)[1]]
+        symbol = QgsFillSymbol.createSimple({"outline_color": "50,50,50,200", "outline_width": "0.1"})
+        fill = QgsSymbolLayer.Property.PropertyFillColor
+        symbol.symbolLayer(0).setDataDefinedProperty(fill, QgsProperty.fromField("colour"))
+        layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+        layer.setCrs(self.lots.crs)
+        layer.setCustomProperty(ROLE, "draft")
+        layer.setCustomProperty("skipMemoryLayersCheck", 1)
+        QgsProject.instance().addMapLayer(layer, False)
+        QgsProject.instance().layerTreeRoot().insertLayer(0, layer)
+        self.layer_id = layer.id()
+
+    def end(self) -> None:
+        layer, self.layer_id, self.lots = QgsProject.instance().mapLayer(self.layer_id), "", None
+        if layer is not None:
+            QgsProject.instance().removeMapLayer(layer)

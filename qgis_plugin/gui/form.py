@@ -1,0 +1,151 @@
+"""The dialog's inputs: laid out in folds, remembered in the project, and gathered for a run."""
+
+from __future__ import annotations
+
+import json
+from copy import deepcopy
+from typing import Any, NamedTuple
+
+from qgis.core import QgsField, QgsProject
+from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
+from qgis.PyQt.QtCore import QVariant, pyqtSignal
+from qgis.PyQt.QtWidgets import QCheckBox, QFormLayout, QVBoxLayout, QWidget
+
+from ..core.child import Failure
+from ..core.options import FARMERS, LABELS, MAIN, OPTIONS, Option, with_labels
+from ..core.snapshot import Snapshot, free_name
+from . import inputs, picked, pickers
+from .farmers import FarmersTable
+from .widgets import in_a_row, plain_label
+
+STORED = "wbcc_gis", "dialog"  # where in the project
+ENGINE = "Engine"
+OF_HOLDINGS = ("OWNER", "JOIN", "ON", "EXCLUDE", "CRS")
+
+
+class Entered(NamedTuple):
+    """Safe to read in a worker thread."""
+
+    values: dict[str, Any]
+    terms: dict[str, dict[str, str]]
+    wishes: list[tuple[str, int, str]]  # by feature
+
+    def wishes_by_row(self) -> list[tuple[str, int, str]]:
+        row = {lot.id(): k for k, lot in enumerate(self.values["LOTS"].features())} if self.wishes else {}
+        return [(who, row[feature], wish) for who, feature, wish in self.wishes if feature in row]
+
+
+def _input_for(option: Option) -> Any:
+    own: dict[str, Any] = {
+        "ON": pickers.Keys,
+        "EXCLUDE": lambda option: pickers.Several(option, pickers.Values),
+        "FIXED": lambda option: pickers.Several(option, pickers.Values),
+        "BALANCE": lambda option: pickers.Several(option, pickers.Allowance),
+        "CLASSES": pickers.Allowance,
+        "LANGUAGE": inputs.Language,
+    }
+    made = (own.get(option.name) or inputs.KINDS[option.kind])(option)
+    made.widget.setToolTip(with_labels(option.help))
+    return made
+
+
+class Form(QWidget):
+    holdings_changed = pyqtSignal()
+
+    def __init__(self, iface: Any, guard: picked.Guard) -> None:
+        super().__init__()
+        self.lots, self.selected, self.output = inputs.Layer(), QCheckBox("Selected lots only"), inputs.File()
+        self.inputs = {option.name: _input_for(option) for option in OPTIONS}
+        on_map = picked.OnMap(iface, self.layer, guard)
+        self.table, self.fixed, self.wishes = FarmersTable(), picked.FixedLots(on_map), picked.Wishes(on_map)
+        self.about_farmers = plain_label()
+        self.output.widget.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
+        self.output.widget.setFilter("GeoPackage (*.gpkg)")
+        self.output.widget.setConfirmOverwrite(False)
+        self.output.widget.lineEdit().setPlaceholderText("beside the project, or else in your QGIS profile")
+        self.output.widget.setToolTip("No file is replaced: if the name is taken, a number is added.")
+        self._lay_out()
+        for field in (self.lots, self.inputs["JOIN"], self.inputs["RATE_MAP"]):
+            field.widget.layerChanged.connect(self.offer_fields)
+        fields = (self.inputs["OWNER"], self.inputs["ON"].ours, self.inputs["ON"].theirs)
+        folded = [group.collapsedStateChanged for group in self.groups.values()]
+        for signal in (*(field.widget.fieldChanged for field in fields), self.selected.toggled, *folded):
+            signal.connect(lambda _: self.holdings_changed.emit())
+
+    def _lay_out(self) -> None:
+        column, self.forms, self.groups = QVBoxLayout(self), {MAIN: QFormLayout()}, {}
+        column.addLayout(self.forms[MAIN])
+        for title in (*filter(None, LABELS), ENGINE):
+            self.groups[title] = QgsCollapsibleGroupBoxBasic(title)
+            self.forms[title] = QFormLayout(self.groups[title])
+            column.addWidget(self.groups[title])
+        column.addStretch()
+        self.forms[MAIN].addRow("Lots", in_a_row(self.lots.widget, self.selected, stretch=(1, 0)))
+        self.forms[FARMERS].addRow(self.about_farmers)
+        self.forms[FARMERS].addRow(self.table)
+        self.forms[FARMERS].addRow("Wishes", self.wishes.widget)
+        for option in OPTIONS:
+            self.forms[option.group].addRow(option.label, self.inputs[option.name].widget)
+            if option.name == "FIXED":
+                self.forms[option.group].addRow("And from the map", self.fixed.widget)
+        self.forms[MAIN].addRow("Save plan as", self.output.widget)
+        for group in self.groups.values():
+            group.setCollapsed(True)
+
+    def remember(self) -> None:
+        state = {name: field.state() for name, field in self.inputs.items()}
+        state |= {"LOTS": self.lots.state(), "OUTPUT": self.output.state(), "selected": self.selected.isChecked()}
+        # The first release called the farmers' terms wishes.
+        state |= {"wishes": self.table.terms, "picked_fixed": self.fixed.points, "picked_wishes": self.wishes.wishes}
+        QgsProject.instance().writeEntry(*STORED, json.dumps(state))
+
+    def recall(self) -> None:
+        state = json.loads(QgsProject.instance().readEntry(*STORED, "{}")[0])
+        self.lots.restore(state.get("LOTS"))
+        for name in ("JOIN", "RATE_MAP"):  # their fields are offered to the others
+            self.inputs[name].restore(state.get(name))
+        self.offer_fields()
+        for option in OPTIONS:
+            self.inputs[option.name].restore(state.get(option.name, option.default))
+        self.output.restore(state.get("OUTPUT"))
+        self.selected.setChecked(state.get("selected", False))
+        self.table.terms = state.get("wishes", {})
+        self.fixed.restore(state.get("picked_fixed"))
+        self.wishes.restore(state.get("picked_wishes"))
+
+    def offer_layers(self, *_: Any) -> None:
+        for field in (self.lots, *self.inputs.values()):
+            if isinstance(field, (inputs.Layer, inputs.Layers)):
+                field.restore(field.state())
+
+    def offer_fields(self, *_: Any) -> None:
+        lots, register, soil = (
+            f.widget.currentLayer() for f in (self.lots, self.inputs["JOIN"], self.inputs["RATE_MAP"])
+        )
+        own = {"ID": inputs.Columns(lots)} | ({} if soil is None else {"RATE": inputs.Columns(soil)})
+        for name, field in self.inputs.items():
+            field.offer(own.get(name) or inputs.Columns(lots, register))
+        self.holdings_changed.emit()
+
+    def layer(self) -> Any:
+        if self.lots.widget.currentLayer() is None:
+            raise Failure("Add a polygon layer of lots to the project, and choose it under Lots.")
+        return self.lots.widget.currentLayer()
+
+    def values(self, names: Any) -> dict[str, Any]:
+        lots = Snapshot.of_layer(self.layer(), self.selected.isChecked())
+        if not self.inputs["OWNER"].state():
+            raise Failure("Choose the field that names each lot's owner. If it is in a register, choose that first.")
+        return {name: self.inputs[name].value() for name in names} | {"LOTS": lots}
+
+    def entered(self) -> Entered:
+        values = self.values(self.inputs)
+        if values["FARMERS"] and self.table.terms:
+            raise Failure("Farmers have limits both in the table and in a farmers file. Clear one of the two.")
+        if values["WISHES"] and self.wishes.wishes:
+            raise Failure("Farmers have wishes both from the map and in a wishes file. Clear one of the two.")
+        if features := self.fixed.features():
+            name = free_name("fixed_on_map", values["LOTS"].fields.names())
+            values["LOTS"].added = [(QgsField(name, QVariant.Int), dict.fromkeys(features, 1))]
+            values["FIXED"].append(name)
+        return Entered(values, deepcopy(self.table.terms), self.wishes.by_feature())
