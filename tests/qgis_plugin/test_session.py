@@ -1,0 +1,192 @@
+"""The plugin's side and the engine's side of the warm process together. It needs no QGIS."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import wbcc_gis
+from qgis_plugin.core import child
+from qgis_plugin.core.child import Cancelled, Failure, Feedback
+from qgis_plugin.core.engine import Engine
+from qgis_plugin.core.session import Session
+from tests.support import ROOT, VILLAGE, grid, quick
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="These tests look into /proc.")
+ON_THE_VILLAGE = {"folder": VILLAGE.parent, "lots": "village.gpkg:lots"}
+
+
+def new_session(python=sys.executable, version=wbcc_gis.__version__):
+    return Session(Engine(Path("unused"), None, str(python)), version)
+
+
+@pytest.fixture(scope="module")
+def session():
+    yield (made := new_session())
+    made.close()
+
+
+@pytest.fixture(scope="module")
+def plan_file(tmp_path_factory):
+    path, limits = tmp_path_factory.mktemp("plan") / "plan.gpkg", {"max_distance": 1200, "max_exchange": "90%"}
+    quick(f"{VILLAGE}:lots", balance=["area=2%", "soil=3%"], fixed="yard", **limits).to_file(path)
+    return path
+
+
+def state_of(path, edits=()):
+    return {"file": path, "reading": "first", "edits": list(edits)}
+
+
+def engine_process():
+    (process,) = child._running
+    return process
+
+
+def test_the_figures_after_any_edit_are_those_of_evaluate(session, plan_file):
+    plan, rng, edits = wbcc_gis.read_plan(plan_file), np.random.default_rng(0), {}
+    for count in (0, 1, 3, 150):
+        edits |= {int(row): str(rng.choice(plan.farmers["owner"])) for row in rng.choice(len(plan.lots), count)}
+        plan.lots.loc[list(edits), "new_owner"] = list(edits.values())
+        wanted = wbcc_gis.evaluate(plan)
+        figures = session.ask("figures", Feedback(), state=state_of(plan_file, edits.items()))
+        assert figures["summary"] == {name: wanted.summary[name] for name in figures["summary"]}
+        assert figures["blocks"] == wanted.farmers["blocks"].tolist()
+        assert figures["takes_part"] == wanted.farmers["circle"].notna().tolist()
+        assert figures["faults"] == wanted.farmers["broken"].tolist()
+        np.testing.assert_allclose(np.transpose(figures["balances"]), wanted.farmers[["area_after", "soil_after"]])
+    assert not figures["summary"]["valid"] and figures["outside"]
+
+
+@pytest.mark.parametrize(
+    ("edit", "words"), [((0, "nobody"), "nobody"), ((0, None), "new_owner"), ((4, "a"), "cannot change hands")]
+)
+def test_an_edit_that_makes_no_sense_is_named(session, tmp_path, edit, words):
+    quick(grid("abab.")).to_file(tmp_path / "plan.gpkg")
+    with pytest.raises(Failure, match=words):
+        session.ask("figures", Feedback(), state=state_of(tmp_path / "plan.gpkg", [edit]))
+
+
+def test_a_co_owned_lot_moves_with_all_its_rows(session, tmp_path):
+    lots = grid("aabb")
+    lots = pd.concat([lots, lots[:1].assign(farmer="c")], ignore_index=True)
+    quick(lots, tolerance="100%").to_file(path := tmp_path / "plan.gpkg")
+    facts = session.ask("facts", Feedback(), state=state_of(path))
+    assert facts["points"][0] == facts["points"][4]
+    holders = session.ask("figures", Feedback(), state=state_of(path, [(0, "a"), (4, "a")]))["holders"]
+    assert facts["names"][holders[0]] == facts["names"][holders[4]] == "a"
+    with pytest.raises(Failure, match="new_owner"):
+        session.ask("figures", Feedback(), state=state_of(path, [(0, "a"), (4, "b")]))
+
+
+def test_one_process_answers_every_request_and_opens_no_socket(session, plan_file):
+    session.ask("facts", Feedback(), state=state_of(plan_file))
+    first = engine_process()
+    with pytest.raises(Failure, match="famer"):
+        session.ask("holdings", Feedback(), settings={"owner": "famer"}, **ON_THE_VILLAGE)
+    assert len(session.ask("holdings", Feedback(), settings={"owner": "farmer"}, **ON_THE_VILLAGE)) == 7
+    assert engine_process() is first
+    assert not [file for file in Path(f"/proc/{first.pid}/fd").iterdir() if "socket:" in str(file.readlink())]
+
+
+def test_a_crash_during_a_question_loses_no_edit(session, plan_file):
+    state = state_of(plan_file, [(row, "Oak Farm") for row in range(20)])
+    before, first = session.ask("figures", Feedback(), state=state), engine_process()
+
+    class Crash(Feedback):
+        asked = 0
+
+        def should_abort(self):
+            self.asked += 1
+            if self.asked == 2:  # the request has been sent
+                first.kill()
+
+    first.send_signal(signal.SIGSTOP)
+    assert session.ask("figures", Crash(), state=state) == before and engine_process() is not first
+
+
+def test_drafts_come_during_the_search_and_stopping_keeps_the_best(session, tmp_path):
+    drafts = []
+
+    class Watching(Feedback):
+        draft = drafts.append
+
+        def should_stop(self):
+            return len(drafts) >= 2
+
+    given = {"settings": {"owner": "farmer", "effort": 1000}, "output": tmp_path / "plan.gpkg", "drafts": True}
+    summary = session.ask("consolidate", Watching(), **given, **ON_THE_VILLAGE)
+    assert summary["stopped"] and summary["valid"] and drafts[0]["holders"] != drafts[1]["holders"]
+    assert wbcc_gis.read_plan(given["output"]).farmers["colour"].tolist() == drafts[0]["colours"]
+
+
+def test_cancelling_a_search_ends_the_process_and_writes_nothing(session, tmp_path):
+    class Cancelling(Feedback):
+        blocks = None
+
+        def progress(self, stage, fraction=None, blocks=None):
+            self.blocks = blocks
+
+        def should_abort(self):
+            return self.blocks is not None
+
+    given = {"settings": {"owner": "farmer", "effort": 1000}, "output": tmp_path / "plan.gpkg"}
+    with pytest.raises(Cancelled):
+        session.ask("consolidate", Cancelling(), **given, **ON_THE_VILLAGE)
+    assert not child._running and not list(tmp_path.iterdir())
+
+
+PARENT = """
+import sys
+from tests.qgis_plugin.test_session import ON_THE_VILLAGE, Feedback, engine_process, new_session
+
+class Telling(Feedback):
+    def progress(self, stage, fraction=None, blocks=None):
+        if blocks:
+            print(engine_process().pid, flush=True)
+
+settings = {"owner": "farmer", "effort": 1000}
+new_session().ask("consolidate", Telling(), settings=settings, output=sys.argv[1], **ON_THE_VILLAGE)
+"""
+
+
+def is_running(number):
+    try:
+        return "(zombie)" not in Path(f"/proc/{number}/status").read_text()
+    except OSError:
+        return False
+
+
+def test_the_engine_dies_in_the_middle_of_a_search_when_its_parent_is_killed(tmp_path):
+    words = [sys.executable, "-c", PARENT, tmp_path / "plan.gpkg"]
+    with subprocess.Popen(words, cwd=ROOT, stdout=subprocess.PIPE) as parent:
+        engine = int(parent.stdout.readline())
+        parent.kill()
+    deadline = time.monotonic() + 30
+    while is_running(engine):
+        if time.monotonic() > deadline:
+            os.kill(engine, signal.SIGKILL)
+            pytest.fail("The engine outlived its parent.")
+        time.sleep(0.05)
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_environment_with_another_version_is_refused():
+    with pytest.raises(Failure, match=rf"it has wbcc-gis {wbcc_gis.__version__}.*Install wbcc-gis 9\.9"):
+        new_session(version="9.9").ask("warm_up", Feedback())
+
+
+@pytest.mark.parametrize("status", [103, 106, 107])
+def test_a_base_python_that_is_gone_is_named_and_the_engine_is_offered_afresh(tmp_path, status):
+    """These are the exit statuses of the launcher that a venv has on Windows."""
+    (tmp_path / "python.exe").write_text(f"#!/bin/sh\necho 'did not find executable' >&2\nexit {status}")
+    (tmp_path / "python.exe").chmod(0o755)
+    (engine := Engine(tmp_path, None)).mark_ready()
+    with pytest.raises(Failure, match="moved or removed") as caught:
+        Session(engine, "0").ask("warm_up", Feedback())
+    assert engine.state == "missing" and "memory" not in str(caught.value)
