@@ -6,7 +6,7 @@ import shapely
 
 from tests.by_hand import by_hand, outcome_by_hand
 from tests.support import grid, layer
-from wbcc_gis.output.labels import block_labels
+from wbcc_gis.output.labels import block_labels, lot_labels
 from wbcc_gis.output.outlines import block_outlines
 
 
@@ -37,6 +37,13 @@ def test_crowded_names_are_set_aside_and_not_left_out():
     assert [label.text for label in labels] == [f"farm {k}" for k in range(5)]
     assert [label.leader for label in labels[1:]] == [(500 + 5 * k, 300) for k in range(1, 5)]
     assert all(abs(a.x - b.x) > 45 or abs(a.y - b.y) > 13 for a, b in combinations(labels, 2))
+
+
+def test_a_tiny_lot_is_named_beside_it_and_a_narrow_one_along_it():
+    lots = np.array([shapely.box(100, 100, 110, 400), shapely.box(500, 300, 506, 306)])
+    narrow, tiny = lot_labels(["17/1", "17/2"], lots, 20, np.zeros(0, object))
+    assert (narrow.x, abs(narrow.angle), narrow.leader) == (105, 90, None)
+    assert tiny.leader == (503, 303) and abs(tiny.y - 303) > 20
 
 
 def test_the_plot_names_each_farmer_on_their_land_as_plain_text():

@@ -23,7 +23,7 @@ class Label(NamedTuple):
 
 
 def lot_labels(names: list[str], shapes: np.ndarray, size: float, keep_clear: np.ndarray) -> list[Label]:
-    """Each name lies on its lot, and along it if the lot is narrow. The first names are the first to get room."""
+    """A name lies on its lot, along a narrow one, and beside a tiny one. The first names are the first to get room."""
     if not names:
         return []
     names = list(map(_shortened, names))
@@ -31,13 +31,21 @@ def lot_labels(names: list[str], shapes: np.ndarray, size: float, keep_clear: np
     along = _long_sides(shapes)
     level = shapely.contains(shapes, _boxes(middles, 0.8 * widths, 0.5 * size, np.zeros(len(names))))
     angles = np.where(level, 0, (np.arctan2(along[:, 1], along[:, 0]) + np.pi / 2) % np.pi - np.pi / 2)
-    places = (middles[:, None] + along[:, None] * np.array([0, 0.2, -0.2, 0.35, -0.35])[:, None]).reshape(-1, 2)
+    on_it = along[:, None] * np.array([0, 0.2, -0.2, 0.35, -0.35])[:, None]
+    beside = AROUND[:5] * np.column_stack([widths / 2 + size, np.full(len(names), 1.4 * size)])[:, None]
+    tiny = np.hypot(*along.T) < 0.6 * widths  # its name would hide it
+    angles[tiny] = 0
+    places = (middles[:, None] + np.where(tiny[:, None, None], beside, on_it)).reshape(-1, 2)
     of = np.repeat(np.arange(len(names)), 5)
-    on_lot = shapely.intersects_xy(shapes[of], *places.T)
-    places, of = places[on_lot], of[on_lot]
-    chosen = _apart(_boxes(places, widths[of], LINE * size, angles[of]), of, keep_clear)
-    x, y = places.round().T
-    return [Label(of[k], names[of[k]], x[k], y[k], round(np.degrees(angles[of[k]]))) for k in chosen]
+    boxes = _boxes(places, widths[of], LINE * size, angles[of])
+    fits = tiny[of] | shapely.intersects_xy(shapes[of], *places.T)
+    fits[shapely.STRtree(boxes).query(shapely.points(middles[tiny]), "intersects")[1]] = False
+    free, (x, y) = np.flatnonzero(fits), places.round().T
+    leaders = [tuple(middle) if aside else None for middle, aside in zip(middles.round(), tiny, strict=True)]
+    return [
+        Label(of[k], names[of[k]], x[k], y[k], round(np.degrees(angles[of[k]])), leaders[of[k]])
+        for k in free[_apart(boxes[free], of[free], keep_clear)]
+    ]
 
 
 def block_labels(
