@@ -291,3 +291,32 @@ def test_a_geopackage_that_qgis_has_edited_gets_no_side_files(tmp_path):
     before = path.read_bytes()
     assert len(read(path)[0]) == 1
     assert (list(tmp_path.iterdir()), path.read_bytes()) == ([path], before)
+
+
+def square_in(system):
+    return f"<lot><shape>{SQUARE.replace('<gml:Polygon', f'<gml:Polygon srsName={system!r}')}</shape></lot>"
+
+
+def test_gml_whose_system_is_in_doubt(tmp_path):
+    path = tmp_path / "lots.gml"
+    for system, doubted in ("EPSG:4326", True), ("urn:ogc:def:crs:EPSG::4326", False), ("EPSG:25832", False):
+        path.write_bytes(collection(square_in(system)))
+        assert ("whether east or north comes first" in read(path)[1]) == doubted
+    path.write_bytes(collection(square_in("EPSG:25832"), square_in("EPSG:25833")))
+    with pytest.raises(InputError, match="mixes the coordinate systems 25832, 25833"):
+        read(path)
+
+
+def test_what_may_be_thousands_stays_text(tmp_path):
+    path = tmp_path / "lots.gml"
+    path.write_bytes(collection(*(f"<lot><v>{v}</v><shape>{SQUARE}</shape></lot>" for v in ("1.251", "980"))))
+    assert read(path)[0]["v"].tolist() == ["1.251", "980"]
+
+
+@pytest.mark.parametrize(("matched", "is_part"), [(1, False), (900, True)])
+def test_one_page_of_a_web_services_answer(tmp_path, matched, is_part):
+    counts = {"numberMatched": matched, "numberReturned": 1}
+    (tmp_path / "a.json").write_text(json.dumps(json.loads(lots_of("a").to_json()) | counts))
+    stated = f'numberMatched="{matched}" numberReturned="1" xmlns:gml'.encode()
+    (tmp_path / "a.gml").write_bytes(collection(square_in("EPSG:25832")).replace(b"xmlns:gml", stated))
+    assert [("only a part" in read(tmp_path / name)[1]) for name in ("a.json", "a.gml")] == [is_part] * 2

@@ -95,3 +95,29 @@ def test_any_table_is_read_or_refused(tmp_path_factory, content):
     path.write_bytes(content)
     with contextlib.suppress(InputError):
         assert set(read(path)) <= {0, 1}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("owner,fixed\n007,yes\n\nowner,max_loss,max_gain\n", "two different headers, in rows 1, 4"),
+        ("007,yes\nowner,fixed\n", "row 1, '007', lies above the header"),
+    ],
+)
+def test_no_row_above_the_header_is_lost(tmp_path, content, message):
+    (tmp_path / "t.csv").write_text(content)
+    with pytest.raises(InputError, match=message):
+        read(tmp_path / "t.csv")
+
+
+def test_no_other_sheet_is_passed_over_in_silence(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["owner", "max_loss"])
+    book.create_sheet("out").append(["007", "yes"])
+    book.save(tmp_path / "t.xlsx")
+    read_farmers_table(tmp_path / "t.xlsx", NAMES, "farmer", None, notices := [], [])
+    assert "t.xlsx: only the sheet 'Sheet' is used, and not 'out'." in notices
+    book["out"]["A1"], book["out"]["B1"] = "name", "Fixed"
+    book.save(tmp_path / "t.xlsx")
+    with pytest.raises(InputError, match="'out' has the column fixed, but not owner"):
+        read(tmp_path / "t.xlsx")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -31,6 +31,7 @@ class Table:
     cells: pd.DataFrame  # all text, blank for null; the index is the row number that the user sees
     path: Path | None = None
     separator: str | None = None  # of a CSV file
+    above: list[list[str]] = field(default_factory=list)  # the rows above the header
 
 
 def heading(name: object) -> str:
@@ -67,7 +68,9 @@ def read_table(
         return Table(name, _cells(name, sheet, wanted, notices, first=0), path)
     data, separator = read_bytes(path), None
     if data.startswith(b"PK\x03\x04") or path.suffix.lower() in WORKBOOKS:
-        sheet = _choose(name, read_sheets(path.name, data, part), wanted, notices)
+        sheets = read_sheets(path.name, data, part)
+        sheet = _choose(name, sheets, wanted, notices)
+        _check_other_sheets(name, sheet, sheets, wanted, notices)
     else:
         content = decoded(name, data, encoding, notices)
         tops = [
@@ -75,7 +78,8 @@ def read_table(
         ]
         separator = max(tops, key=lambda top: (wanted.header(top)[0], max(map(len, top.rows), default=0))).name
         sheet = Sheet("", csv_rows(name, content, separator, notices))
-    return Table(name, _cells(name, sheet, wanted, notices, first=1), path, separator)
+    above = sheet.rows[: wanted.header(sheet)[1]]
+    return Table(name, _cells(name, sheet, wanted, notices, first=1), path, separator, above)
 
 
 def tables_in(source: Any, encoding: str | None = None) -> dict[str, list[str]]:
@@ -100,14 +104,15 @@ class _Wanted:
             header = [names[0] if h == found else cell for cell, h in zip(header, headings, strict=True)]
         return header
 
+    def score(self, row: list[str]) -> int:
+        """How well a row serves as the header, 0 if it does not."""
+        header = set(self.renamed(row)) - {""}
+        return (len(header) > 1) + 1 + 2 * len(header & set(self.optional)) if header >= set(self.needed) else 0
+
     def header(self, sheet: Sheet) -> tuple[int, int]:
-        """How well the best row serves as the header, 0 if none does, and its place."""
-        best = 0, 0
-        for line, row in enumerate(sheet.rows[:HEADER_WITHIN]):
-            header = set(self.renamed(row)) - {""}
-            score = (len(header) > 1) + 1 + 2 * len(header & set(self.optional)) if header >= set(self.needed) else 0
-            best = (score, line) if score > best[0] else best
-        return best
+        """The best row's score, and its place."""
+        scores = [self.score(row) for row in sheet.rows[:HEADER_WITHIN]] or [0]
+        return max(scores), scores.index(max(scores))
 
     def missing(self, name: str, sheets: list[Sheet]) -> InputError:
         rows = [self.renamed(row) for sheet in sheets for row in sheet.rows[:HEADER_WITHIN]]
@@ -141,6 +146,22 @@ def _choose(name: str, sheets: list[Sheet], wanted: _Wanted, notices: list[str])
     return shown[0]
 
 
+def _check_other_sheets(name: str, chosen: Sheet, sheets: list[Sheet], wanted: _Wanted, notices: list[str]) -> None:
+    """One of them may hold more of the table, under a header with a slip in it or under none."""
+    others = [s for s in sheets if s is not chosen and not s.hidden and any(key("".join(row)) for row in s.rows)]
+    for sheet in others:
+        top = next(row for row in sheet.rows if key("".join(row)))
+        if len(set(top) - {""}) > 1 and (known := set(wanted.renamed(top)) & set(wanted.optional)):
+            raise InputError(
+                f"{name}: the sheet {sheet.name!r} has the column {listed(sorted(known))}, but not "
+                f"{listed(wanted.needed)}. Put all rows on one sheet, or name one, as in {name}:{chosen.name}"
+            )
+    if others:
+        notices.append(
+            f"{name}: only the sheet {chosen.name!r} is used, and not {listed(repr(s.name) for s in others)}."
+        )
+
+
 def _sheet_of(frame: pd.DataFrame) -> Sheet:
     frame = frame.loc[:, [kind != "geometry" for kind in frame.dtypes.astype(str)]]
     rows = [
@@ -156,6 +177,12 @@ def _cells(name: str, sheet: Sheet, wanted: _Wanted, notices: list[str], first: 
     if not score:
         raise wanted.missing(name, [sheet])
     top, header = sheet.rows[line], wanted.renamed(sheet.rows[line])
+    for number, row in enumerate(sheet.rows[:HEADER_WITHIN], first):
+        # With one needed column and no other that we know, a row of data might pass for a header.
+        is_header = wanted.score(row) > (2 if len(wanted.needed) == 1 else 0)
+        if is_header and [*filter(None, wanted.renamed(row))] != [*filter(None, header)]:
+            both = listed(sorted([line + first, number]))
+            raise InputError(f"{name} has two different headers, in rows {both}. Put all rows under one.")
     rows, width = {}, len(header)
     for number, row in enumerate(sheet.rows[line + 1 :], line + 1 + first):
         if key("".join(row[width:])):

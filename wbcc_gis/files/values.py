@@ -27,6 +27,8 @@ def as_numbers(column: pd.Series, is_name: bool) -> pd.Series:
         whole = pd.Series([None if pd.isna(word) else int(word) for word in column], column.index, "Int64")
         return whole if whole.hasnans else whole.astype("int64")
     decimals = {len(word.partition(".")[2]) for word in written}
+    if decimals == {0, 3}:  # 1.251 beside 980 may be thousands
+        return column
     if all(text(float(word)) == word for word in written) or (
         not is_name
         and all(abs(float(word)) < 1e15 for word in written)

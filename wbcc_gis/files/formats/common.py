@@ -85,6 +85,18 @@ def _columns(file: Path, layer: str) -> list[str]:
         return list(pyogrio.read_info(file, layer=layer, encoding=BYTES)["fields"])
 
 
+def check_paging(content: str, request: Request) -> None:
+    """A web service sends only so many features at a time, and says so at one end of its answer."""
+    ends = content[:5000] + content[-2000:]
+    counts = dict(re.findall(r"""\bnumber(Matched|Returned)["']?\s*[:=]\s*["']?(\d+)""", ends))
+    is_short = len(counts) == 2 and int(counts["Matched"]) > int(counts["Returned"]) > 0
+    if is_short or re.search(r'"exceededTransferLimit"\s*:\s*true', ends):
+        request.notices.append(
+            f"{request.name} says that it holds only a part of the features that were asked for. Download the rest, "
+            "or load the service in QGIS and save the layer from there."
+        )
+
+
 def counted_first(file: Path, layer: str, request: Request) -> dict:
     info = pyogrio.read_info(file, layer=layer, encoding=BYTES)
     sizes.at_most(info["features"], sizes.LOTS, request.name, "features", "Work on one district at a time.")

@@ -16,6 +16,7 @@ from .common import Found, Request
 
 def layers(file: Path, request: Request) -> list[Found]:
     content = _as_collection(decoded(request.name, file.read_bytes(), request.encoding, request.notices), request.name)
+    common.check_paging(content, request)
     # As a number, 12.10 is 12.1, and one of 20 digits is rounded. Quotation marks keep them as written.
     long = _keys_before(r":\s*-?\d{16,}\s*[,}]", content)
     padded = _keys_before(r":\s*-?\d+\.\d*[1-9]0+\s*[,}]", content)

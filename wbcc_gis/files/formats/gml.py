@@ -5,10 +5,11 @@ import xml.etree.ElementTree as ET
 from functools import partial
 from pathlib import Path
 
+import geopandas as gpd
 import pandas as pd
 import pyogrio
 
-from ...errors import InputError
+from ...errors import InputError, listed
 from ..encodings import codec, decoded, text_columns
 from ..sources import side_file
 from ..values import as_dates, as_numbers, is_among
@@ -29,6 +30,7 @@ def xml_text(file: Path, request: Request) -> str:
 
 def layers(file: Path, request: Request) -> list[Found]:
     content = xml_text(file, request)
+    common.check_paging(content, request)
     if "adv-online.de" in content[:5000] and re.search(r"<wfs:Transaction\b", content):
         content = _as_members(content, request.name)
     system = re.search(rf"urn:adv:crs:({'|'.join(NAS_SYSTEMS)})(\d+)", content)
@@ -39,7 +41,8 @@ def layers(file: Path, request: Request) -> list[Found]:
     pyogrio.list_layers(copy)
     if (scanned := copy.with_suffix(".gfs")).exists():
         _prefer_areas(scanned, content)
-    return common.layers(copy, request, partial(_read, crs=crs, texts=_declared_texts(file)))
+    systems = set(re.findall(r"""srsName=["']([^"']+)""", content))
+    return common.layers(copy, request, partial(_read, crs=crs, texts=_declared_texts(file), systems=systems))
 
 
 def _as_members(content: str, name: str) -> str:
@@ -77,7 +80,9 @@ def _prefer_areas(scanned: Path, content: str) -> None:
     classes.write(scanned, "utf-8")
 
 
-def _read(file: Path, layer: str, request: Request, crs: str | None, texts: set[str]) -> pd.DataFrame:
+def _read(
+    file: Path, layer: str, request: Request, crs: str | None, texts: set[str], systems: set[str]
+) -> pd.DataFrame:
     frame = common.read_any(file, layer, request, is_decoded=True)
     for column in text_columns(frame):
         plain = column.removesuffix("_href")
@@ -86,4 +91,22 @@ def _read(file: Path, layer: str, request: Request, crs: str | None, texts: set[
         elif column not in texts:
             is_name = is_among(column, request.names)
             frame[column] = as_numbers(frame[column] if is_name else as_dates(frame[column]), is_name)
-    return frame.set_crs(crs) if crs and getattr(frame, "crs", "no shapes") is None else frame
+    if not isinstance(frame, gpd.GeoDataFrame):
+        return frame
+    if crs and frame.crs is None:
+        return frame.set_crs(crs)
+    _check_system(frame, systems, request)
+    return frame
+
+
+def _check_system(frame: gpd.GeoDataFrame, systems: set[str], request: Request) -> None:
+    codes = {code[1] for system in systems if (code := re.search(r"(?i)EPSG.*\D(\d+)$", system))}
+    if frame.crs is None and len(codes) > 1:  # GDAL then gives none, and --crs would misplace some shapes
+        raise InputError(f"{request.name} mixes the coordinate systems {listed(sorted(codes))}. Save it in one.")
+    is_short = any(system.upper().startswith("EPSG:") for system in systems)
+    if is_short and frame.crs is not None and frame.crs.axis_info[0].direction == "north" and len(frame):
+        east, north = frame.total_bounds[:2]
+        request.notices.append(
+            f"{request.name} does not say whether east or north comes first. It is read as starting at "
+            f"{east:.8g} east, {north:.8g} north. If that is wrong, run 'Swap X and Y coordinates' on it in QGIS."
+        )
