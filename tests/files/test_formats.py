@@ -140,7 +140,8 @@ def test_text_in_a_geopackages_column_of_numbers(tmp_path, engine):
 @pytest.mark.parametrize(("ids", "kept"), [([1, 2], False), ([4, 9], True)])
 def test_feature_ids_are_kept_unless_they_only_count(tmp_path, ids, kept, engine):
     frame = read(write(lots_of("a", "b", fid=ids), tmp_path / "lots.gpkg"))[0]
-    assert list(frame.get("fid", [])) == (ids if kept else [])
+    assert list(frame.get("input_fid", [])) == (ids if kept else [])
+    assert list(read_layer(tmp_path / "lots.gpkg", "the lots", None, [], names=["fid"]).frame["fid"]) == ids
 
 
 def test_geojson_feature_ids_are_kept(tmp_path):

@@ -131,7 +131,9 @@ def read_any(file: Path, layer: str, request: Request, is_decoded: bool = False)
         pd.RangeIndex(first, first + len(frame))
     )
     if fid and fid not in frame and (not counts_rows or is_among(fid, request.names)):
-        frame.insert(0, free_name(fid, frame.columns), frame.index)
+        # In the plan, a plain column named fid would be taken for that layer's own key.
+        name = "input_fid" if fid.lower() == "fid" and not is_among(fid, request.names) else fid
+        frame.insert(0, free_name(name, frame.columns), frame.index)
     return frame
 
 
