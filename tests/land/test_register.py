@@ -197,3 +197,9 @@ def test_a_code_is_the_same_however_its_zero_decimals_were_exported():
         assert land_of(lots, exclude=written).excluded.tolist() == [0, 1, 2]
     assert land_of(lots, exclude="use=17,0").excluded.tolist() == [0, 1, 2, 5]
     assert sorted(land_of(lots, classes="use").classes.values()) == ["0", "17", "17.5", "170"]
+
+
+def test_a_bad_rate_names_the_register(tmp_path):
+    (tmp_path / "register.csv").write_text("no,price\nx,900\ny,dear\n")
+    with pytest.raises(InputError, match=r"register\.csv: the column 'price' cannot be read for lot y"):
+        land_of(grid("ab", no=["x", "y"]), join=tmp_path / "register.csv", on="no", id="no", rate="price")

@@ -31,7 +31,7 @@ def read_worth(
         _report(cover, area, unvalued, ids, name, survey.notices)
     elif settings.rate is not None:
         column = records.values(records.column(settings.rate, "--rate"), rows, "--rate")
-        rates = read_numbers(column, ids, survey.notices, "--rate")
+        rates = read_numbers(column, ids, survey.notices, f"--rate from {records.name}")
         if growth_with_area(rates, area) == 1:
             survey.notices.append(
                 f"--rate: the column {column.name!r} grows with the lot, like a whole value, but is read as a value "
