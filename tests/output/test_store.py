@@ -164,9 +164,29 @@ def test_a_plan_of_format_1_opens_whole(tmp_path):
         assert plan.summary[name] == (pytest.approx(value) if isinstance(value, float) else value)
     assert owners(plan) == "aabbaabbcc.."
     assert plan.farmers["soil_max"].tolist() == pytest.approx([44, 44, 20])
+    assert wbcc_gis.read_plan(path).summary == plan.summary
+    assert plan.summary["aim"] == "compact"
     plan.to_html(tmp_path / "report.html")
+    assert "<code>--aim</code> compact" in (tmp_path / "report.html").read_text("utf-8")
     sql(path, "UPDATE lots SET new_owner = 'b' WHERE lot_id = '1/1'")
     assert "a: loses 1 fixed lot: 1/1." in wbcc_gis.evaluate(path).summary["broken"]
+
+
+def test_a_plan_of_format_2_opens_whole(tmp_path):
+    """Never regenerate this file either. It has a register, co-owners, a start, and each limit of a scheme."""
+    path = shutil.copy(ROOT / "tests/data/plan-format-2.gpkg", tmp_path)
+    stored, farmers = json.loads(sql(path, "SELECT summary FROM run")[0][0]), gpd.read_file(path, layer="farmers")
+    plan = wbcc_gis.evaluate(path, update=True)
+    for name, value in stored.items():
+        assert plan.summary[name] == (pytest.approx(value) if isinstance(value, float) else value)
+    pd.testing.assert_frame_equal(gpd.read_file(path, layer="farmers")[farmers.columns], farmers)
+    assert plan.farmers["owner"].tolist() == ["a", "b", "c & d"]
+    assert plan.farmers["payment"].tolist() == [100, -100, 0]
+    plan.to_html(tmp_path / "report.html")
+    assert "Unterschrift" in (tmp_path / "report.html").read_text("utf-8")
+    sql(path, "UPDATE lots SET new_owner = iif(lot_id LIKE '2/%', 'a', 'b') WHERE lot_id NOT LIKE '%/8'")
+    broken = {breach.limit for breach in wbcc_gis.read_plan(path)._outcome.after.broken}
+    assert broken >= {"lower", "upper", "fixed", "total", "voluntary", "access"}
 
 
 def test_an_existing_file_needs_overwrite_and_an_input_is_never_replaced(saved, tmp_path):
