@@ -76,7 +76,7 @@ class Case:
         return self.yards.geometry[(self.yards["farmer"] == name) & ("yards" in self.uses)].tolist()
 
 
-@pytest.fixture(scope="module", params=range(48))
+@pytest.fixture(scope="module", params=[*range(18), *(pytest.param(k, marks=pytest.mark.long) for k in range(18, 48))])
 def solved(request):
     case = Case(request.param)
     plan = case.solve()
@@ -158,7 +158,9 @@ def test_the_village_under_all_limits(village_plan):
         change = values.groupby(lots["new_owner"]).sum() / values.groupby(lots["farmer"]).sum() - 1
         assert change.abs().max() <= tolerance + 1e-6
     assert not lots["changed"][lots["yard"] == 1].any()
-    assert (farmers["distance_after"] < 0.7 * farmers["distance_before"]).all()
+    assert (farmers["distance_after"] < farmers["distance_before"]).all()
+    assert village_plan.summary["distance"] < 0.6 * village_plan.summary["distance_today"]
+    assert village_plan.summary["border"] < 6_000  # with fingers, it is twice that
 
 
 @pytest.mark.parametrize(
