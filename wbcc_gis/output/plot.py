@@ -31,10 +31,11 @@ def plot_plan(plan: Outcome, axes: Any = None) -> Any:
     thin, sheet = min(0.3, 200 / problem.m), Sheet(survey.shapes)
     for ax, title, state in zip(np.ravel(axes), titles, (plan.before, plan.after), strict=True):
         holdings = Holdings(plan, state.labels, sheet)
+        outline = min(0.75, 60 / len(holdings.shapes))  # or narrow strips would be all outline
         draw(ax, survey.valid[rows_without_owner(land)], color=NO_OWNER)
         draw(ax, survey.valid[land.excluded], color=EXCLUDED)
         draw(ax, survey.valid[land.rows], color=np.array(plan.colours)[state.labels], edgecolor="#0006", linewidth=thin)
-        draw(ax, shapely.transform(holdings.shapes, survey.metres.back), facecolor="none", linewidth=2.5 * thin)
+        draw(ax, shapely.transform(holdings.shapes, survey.metres.back), facecolor="none", linewidth=outline)
         limits = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
         draw(ax, survey.barriers[shapely.get_dimensions(survey.barriers) > 0], color=WATER, linewidth=2)
         draw(ax, land.roads, color=ROAD, linewidth=1)
