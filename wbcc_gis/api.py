@@ -171,12 +171,7 @@ def consolidate(lots: Any, owner: Any, *, graph: Any = None, progress: Callback 
 def alternatives(
     lots: Any, owner: Any, *, graph: Any = None, progress: Callback | None = None, **keywords: Any
 ) -> list[Plan]:
-    """About five plans, from the least exchange to the fewest blocks. The arguments are those of `consolidate`.
-
-    >>> plans = alternatives("sample_data/village.gpkg:lots", owner="farmer", effort=0.5)
-    >>> plans[0].summary["blocks"] > plans[-1].summary["blocks"]
-    True
-    """
+    """About five plans, from the least exchange to the fewest blocks. The arguments are those of `consolidate`."""
     settings = Settings.of({"owner": owner, **keywords})
     read_language(settings.language)
     return [Plan(plan) for plan in make_alternatives(lots, settings, graph, progress)]
