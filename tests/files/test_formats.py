@@ -321,3 +321,18 @@ def test_one_page_of_a_web_services_answer(tmp_path, matched, is_part):
     stated = f'numberMatched="{matched}" numberReturned="1" xmlns:gml'.encode()
     (tmp_path / "a.gml").write_bytes(collection(square_in("EPSG:25832")).replace(b"xmlns:gml", stated))
     assert [("only a part" in read(tmp_path / name)[1]) for name in ("a.json", "a.gml")] == [is_part] * 2
+
+
+def test_no_geojson_feature_is_skipped(tmp_path):
+    content = lots_of("a", "b").rename_geometry("shape").assign(geometry="a column").to_json()
+    (tmp_path / "lots.json").write_text(content)
+    assert len(read(tmp_path / "lots.json")[0]) == 2
+    (tmp_path / "lots.json").write_text(content.replace('"Feature"', '"feature"', 1))
+    with pytest.raises(InputError, match="2 features, and only 1 can be read"):
+        read(tmp_path / "lots.json")
+
+
+def test_one_name_stays_one_in_mixed_encodings_and_with_padding(tmp_path):
+    (tmp_path / "t.csv").write_bytes("owner\nSøren\nSøren\0\0\n".encode() + "Søren\n".encode("cp1252"))
+    owners = read_table(tmp_path / "t.csv", "the table", ["owner"], None, notices := []).cells["owner"]
+    assert [text(name) for name in owners] == ["Søren"] * 3 and "some letters in a code page" in notices[0]

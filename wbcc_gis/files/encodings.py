@@ -38,6 +38,9 @@ def decoded(name: str, data: bytes, encoding: str | None, notices: list[str], st
     marked = next((chosen for mark, chosen in MARKS if data.startswith(mark)), None)
     if not marked and data[:200].count(0) > len(data[:200]) / 4:
         marked = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    if not (marked or encoding) and stated in (None, "utf-8") and (mixed := _mixed(data)):
+        notices.append(f"{name} is UTF-8 with some letters in a code page, which were read as cp1252. Check the names.")
+        return mixed
     for chosen in filter(None, [marked] if marked else ["utf-8", stated, encoding or "cp1252"]):
         try:
             content = data.decode(chosen).replace("\ufeff", "").rstrip("\x1a\0")
@@ -50,6 +53,17 @@ def decoded(name: str, data: bytes, encoding: str | None, notices: list[str], st
             not_used(name, encoding, chosen[:6] if marked else chosen, why, notices)
         return content
     raise InputError(f"The text in {name} cannot be read. Save it in UTF-8, or give its --encoding.")
+
+
+def _mixed(data: bytes) -> str | None:
+    """Rows that were added in another program may be in a code page. Read in either alone, one name would be two."""
+    if decodes(data, "utf-8"):
+        return None
+    content, stray = data.decode("utf-8", "surrogateescape"), re.compile("[\udc80-\udcff]")
+    # Of the letters of a code page, Asian ones aside, hardly any pass for UTF-8 by chance.
+    if len(re.findall("[\xa0-\u052f]", content)) < len(stray.findall(content)):
+        return None
+    return stray.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), content)
 
 
 def text_columns(frame: pd.DataFrame) -> list[str]:

@@ -28,7 +28,7 @@ def distinct(names: Iterable[str]) -> list[str]:
 def text(value: object) -> str:
     """A value as people write it: 7.0 is `7`, and a null is empty."""
     if isinstance(value, str):
-        return value.strip()
+        return value.replace("\0", "").strip()  # fixed-width exports pad with NUL
     if value is None or (pd.api.types.is_scalar(value) and pd.isna(value)):
         return ""
     if isinstance(value, float | np.floating) and float(value).is_integer():

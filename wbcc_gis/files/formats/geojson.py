@@ -24,7 +24,10 @@ def layers(file: Path, request: Request) -> list[Found]:
     for name in quoted:
         content = re.sub(rf'((?<!\\)"{re.escape(name)}"\s*:\s*)(-?\d[\d.eE+-]*)', r'\1"\2"', content)
     copy = request.written(file.with_suffix(".json"), content)
-    return common.layers(copy, request, partial(_read, quoted={json.loads(f'"{name}"') for name in quoted}))
+    shapes = len(re.findall(r'"geometry"\s*:', content))
+    return common.layers(
+        copy, request, partial(_read, shapes=shapes, quoted={json.loads(f'"{name}"') for name in quoted})
+    )
 
 
 def _keys_before(value: str, content: str) -> set[str]:
@@ -51,8 +54,11 @@ def _as_collection(content: str, name: str) -> str:
     return f'{{"type": "FeatureCollection", "features": [{",".join(records)}]}}'
 
 
-def _read(file: Path, layer: str, request: Request, quoted: set[str]) -> pd.DataFrame:
+def _read(file: Path, layer: str, request: Request, shapes: int, quoted: set[str]) -> pd.DataFrame:
     frame = common.read_any(file, layer, request, is_decoded=True)
+    # GDAL skips a feature whose type is misspelt. A column may be named geometry too, so count again to be sure.
+    if len(frame) < shapes and len(frame) < (held := len(json.loads(file.read_bytes()).get("features", []))):
+        raise InputError(f"{request.name} has {held:,} features, and only {len(frame):,} can be read. Get a new copy.")
     for column in text_columns(frame):
         if column in quoted:
             frame[column] = as_numbers(frame[column], is_name=True)
