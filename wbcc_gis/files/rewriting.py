@@ -22,7 +22,8 @@ class StoredLayer:
     def __init__(self, file: sqlite3.Connection, name: str) -> None:
         self.file, self.name, self.table, self.key = file, name, quoted(name), primary_key(file, name)
         query = "SELECT column_name, srs_id FROM gpkg_geometry_columns WHERE table_name = ? COLLATE NOCASE"
-        self.geometry, self.system = file.execute(query, [name]).fetchone() or (None, None)
+        found: Any = file.execute(query, [name]).fetchone() or (None, None)
+        self.geometry, self.system = found
 
     def columns(self) -> list[str]:
         """Without the primary key and the shapes."""
