@@ -19,7 +19,7 @@ class Reach:
 
 
 EASING = Reach(6, 2e6, (0.03, 0.3, 3), np.inf)
-MENDING = Reach(10, 1.5e6, (1, 10, 1000), 200)
+MENDING = Reach(10, 1.1e6, (1, 10, 1000), 200)
 CROWDING = 0.25  # the share of the beam that swaps among one set of farmers may take before others get their turn
 
 
