@@ -175,6 +175,10 @@ class BalancesTable(QWidget):
             self.view.scrollTo(self.model.index(row, max(0, self.view.columnAt(0))))
         self.view.viewport().update()
 
+    def resizeEvent(self, event: Any) -> None:
+        """A list of swaps takes most of the room, and the chosen farmer must stay in sight."""
+        self.emphasise(self.model.chosen)
+
     def _narrow(self, *_: Any) -> None:
         self.model.search, self.model.only = self.search.text(), FILTERS[self.filter.currentText()] or ""
         self.model.arrange()

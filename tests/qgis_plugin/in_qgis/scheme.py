@@ -153,6 +153,10 @@ def apply_the_first_swap(name):
     swaps.list.setCurrentRow(0)
     previewed = set().union(*map(marked, dock.marks.previewed))
     assert previewed and holders() == before
+    pause(0.1)
+    view = dock.panel.table.view
+    chosen = view.model().index(cells(0).index(dock.panel.farmer.currentText()), 0)
+    assert view.viewport().rect().contains(view.visualRect(chosen).center())
     picture(name)
     press(swaps.apply)
     assert changed(before) == previewed and not dock.marks.previewed
