@@ -49,7 +49,7 @@ class Records:
         chosen[found] = first
         shared = np.flatnonzero((np.bincount(self.lot)[self.lot] > 1) & np.isin(self.lot, lots))
         said: dict[int, dict[str, int]] = {}
-        for record, value in zip(shared, column.iloc[shared], strict=True):
+        for record, value in zip(shared.tolist(), column.iloc[shared], strict=True):
             if key(value):
                 chosen[self.lot[record]] = said.setdefault(self.lot[record], {}).setdefault(key(value), record)
         if torn := [f"{self.ids[lot]} ({' or '.join(values)})" for lot, values in said.items() if len(values) > 1]:

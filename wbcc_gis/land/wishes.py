@@ -19,13 +19,13 @@ def read_wishes(
     survey: Survey, settings: Settings, names: pd.Series, first: np.ndarray, rows: np.ndarray
 ) -> np.ndarray:
     """As `Scheme.wishes`. `first` is each row's lot, and `rows` are the lots in the scheme."""
-    columns = [("owner", str(settings.owner)), ("lot", "lot_id", str(settings.id or "lot")), "wish"]
+    columns = ("owner", str(settings.owner)), ("lot", "lot_id", str(settings.id or "lot")), "wish"
     table = read_table(settings.wishes, "the wishes", columns, settings.encoding, survey.notices)
     survey.inputs += [table.path] if table.path else []
     cells, lots = table.cells, _lots_by_name(survey, settings.id, first)
     point = dict(zip(rows.tolist(), range(len(rows)), strict=True))
     wishes: dict[tuple[int, int], tuple[int, int]] = {}
-    faults = []
+    faults: list[str] = []
     for (row, owner, name, wish), farmer in zip(
         cells[["owner", "lot", "wish"]].itertuples(), match_owners(cells["owner"], names), strict=True
     ):

@@ -65,9 +65,10 @@ class Market:
     def scores(self, swaps: np.ndarray, swap: np.ndarray, farmer: np.ndarray) -> np.ndarray:
         """A row for each pair of a swap's number and a farmer. NaN if the swap moves a lot twice."""
         t, labels, scores = self.group.tables, self.group.labels, np.zeros((len(farmer), 3))
-        scratch = Scratch(labels.copy(), *np.zeros((3, len(labels) + 1), int), no_land(t), no_land(t))
-        asked = (np.ascontiguousarray(array, np.int64) for array in (swaps, swap, farmer))
-        _score(t, labels, self.allowed, self.held, self.pieces, scratch, *asked, scores)
+        moved, seen, stack = np.zeros((3, len(labels) + 1), int)
+        scratch = Scratch(labels.copy(), moved, seen, stack, no_land(t), no_land(t))
+        swaps, swap, farmer = (np.ascontiguousarray(array, np.int64) for array in (swaps, swap, farmer))
+        _score(t, labels, self.allowed, self.held, self.pieces, scratch, swaps, swap, farmer, scores)
         return scores
 
     def excess_after(self, changes: np.ndarray) -> np.ndarray:
