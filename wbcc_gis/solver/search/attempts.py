@@ -75,7 +75,7 @@ class Attempt:
         ground, t, lots = self.draft.ground, self.group.tables, len(self.group.lots)
         if ground.paper:  # outlying lots inflate a lot's share of the cost, so their spacing caps it
             return max(1e-12, min(cost / lots, ground.spacing[self.group.lots].mean() * lots / len(self.farmers)))
-        exchange = len(self.farmers) / lots
+        exchange = len(self.farmers) / lots + t.rules.reopen_price
         return (
             exchange + t.rules.border_price * t.lots["outline"].mean() / 2 + self.by.kept_price * t.lots["size"].mean()
         )

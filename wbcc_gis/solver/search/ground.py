@@ -15,6 +15,9 @@ from ..scheme import WANTED
 from .tables import FARMER, FIRST_AXIS, LOT, MASS, SQUARE, SUMS, WISH, Rules, Tables, links_among, number_blocks
 
 MARGIN = ROUNDING / 2  # inside what the check allows, since sums drift
+# In blocks, on top of the burden, for each lot that leaves an agreed plan. By area alone, saving the block that one
+# pinned lot makes would be worth reopening dozens of lines at the meeting.
+REOPENED = 0.05
 
 
 @dataclass
@@ -62,6 +65,8 @@ class Ground:
         self.held_in_place = (
             p.anchored | (p.min_kept > 0) | (p.max_distance is not None) | np.isin(range(p.n), p.keeper)
         )
+        # A start that is only today's holdings with some lots pinned is no plan that anyone has agreed to.
+        self.mending = not self.paper and p.start is not None and bool(((p.start != p.today) & ~p.fixed).any())
         self.tables = self._tables()
         facts = self.tables.farmers
         # In a voluntary scheme, one who has nothing to gain is as good as fixed.
@@ -110,11 +115,10 @@ class Ground:
         p, roads = self.problem, self.problem.scheme.fronts_road is not None
         wide = p.d > 2 or p.weights.shape[1] > 1
         if self.paper:
-            return Rules(True, roads, wide, 0.0, 0.0, 0.0)
+            return Rules(True, roads, wide, 0.0, 0.0, 0.0, 0.0)
         per_length = self.scale / float(np.sqrt(burden.areas(p, p.today)).mean())
-        return Rules(
-            False, roads, wide, burden.BORDER * per_length, burden.SPREAD * per_length, burden.SHIFT * per_length
-        )
+        lengths = (weight * per_length for weight in (burden.BORDER, burden.SPREAD, burden.SHIFT))
+        return Rules._make((False, roads, wide, *lengths, REOPENED * self.mending))
 
     def _homes(self) -> np.ndarray:
         p, homes = self.problem, np.zeros((self.problem.n, self.points.shape[1]))

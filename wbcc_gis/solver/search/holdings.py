@@ -18,6 +18,7 @@ TALLY = np.dtype(
         ("cut_off_blocks", np.int32),
         ("blocks", np.int32),
         ("changed", np.int32),  # lots given and lots received
+        ("reopened", np.int32),  # lots that are someone else's in the agreed plan
         ("granted", np.int32),  # wishes that are met, and are not today
     ],
     align=True,
@@ -52,6 +53,7 @@ def add_lot(t: Tables, h: Holdings, farmer: int, lot: int, sign: int, shared: fl
     own = facts.owner == number
     tally.kept += sign * facts.size if own else 0.0
     tally.kept_agreed += sign * facts.size if facts.agreed == number else 0.0
+    tally.reopened += sign * (facts.agreed != number)
     tally.changed += sign * (1 - 2 * own)
     tally.border += sign * (facts.outline - 2 * shared)
     for k in range(facts.wishes_from, facts.wishes_to):

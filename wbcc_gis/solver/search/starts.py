@@ -87,6 +87,8 @@ def starts(ground: Ground, crew: Crew, rng: Random) -> list[Draft]:
     """Today's holdings, which are usually valid, and fresh layouts, which are compact but need mending."""
     problem = ground.problem
     first = grown(ground, rng) if problem.today is None else problem.agreed
+    if ground.mending and problem.scheme.aim == "gentle":
+        return [Draft(ground, ground.lawful(first))]
     count = 4 if problem.m < MANY_LOTS else 2
     homes = ground.tables.homes[:, FIRST_AXIS:] if ground.paper else hearts(ground)
     settled = [{} if k % 2 else on_islands(ground, rng) for k in range(count - 1)]

@@ -65,6 +65,7 @@ class Rules(NamedTuple):
     border_price: float
     spread_price: float
     shift_price: float
+    reopen_price: float
 
 
 class Tables(NamedTuple):

@@ -15,13 +15,8 @@ def cost_of(t: Tables, h: Holdings, farmer: int) -> float:
     if t.rules.paper:
         return squares
     tally = h.tally[farmer]
-    cost = (
-        blocks_of(t, h, farmer)
-        + tally.cut_off_blocks
-        + _exchange(t.farmers[farmer], tally)
-        + _border(t, tally)
-        + tally.unmet
-    )
+    cost = blocks_of(t, h, farmer) + tally.cut_off_blocks + _exchange(t.farmers[farmer], tally)
+    cost += _border(t, tally) + tally.unmet + t.rules.reopen_price * tally.reopened
     spread = np.sqrt(max(0.0, squares * (1 / max(tally.mass, NO_MASS))))
     return cost + (
         t.rules.spread_price * spread + t.rules.shift_price * np.sqrt(shift) if tally.mass > NO_MASS else 0.0
