@@ -6,7 +6,9 @@ from itertools import product
 import numpy as np
 import pytest
 
+from tests.benchmarks.layers import region
 from tests.solver.problems import random_scheme
+from tests.support import grid, quick
 from wbcc_gis.solver import burden, solve
 from wbcc_gis.solver.result import check
 from wbcc_gis.solver.search.draft import Draft
@@ -62,3 +64,20 @@ def test_the_searchs_terms_and_limits_are_those_of_the_check(seed):
         scores = Draft(ground, labels).scores
         assert scores[:, COST].sum() == pytest.approx(burden.burden(problem, labels))
         assert set(np.flatnonzero(scores[:, EXCESS])) == {breach.cluster for breach in check(problem, labels).broken}
+
+
+@pytest.mark.parametrize(("share", "effort"), [("9%", 0.03), ("34%", 0.03), ("18%", 0.5)])
+def test_a_limit_on_the_exchange_is_used_though_every_lot_gains_alike(share, effort):
+    lots = grid(*["abcabcab", "cabcabca", "bcabcabc"] * 2)
+    s = quick(lots, aim="fewest", max_total_exchange=share, effort=effort).summary
+    allowed = int(48 * float(share[:-1]) / 100)
+    assert s["valid"]
+    assert s["blocks"] <= 48 - allowed
+    assert s["lots_changed"] <= allowed
+
+
+@pytest.mark.long
+def test_little_effort_still_gathers_a_scattered_region():
+    s = quick(region(6000, 150), tolerance="2%", effort=0.05).summary
+    assert s["valid"]
+    assert s["blocks"] < 300 < s["blocks_today"] / 10

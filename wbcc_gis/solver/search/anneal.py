@@ -11,7 +11,7 @@ import numpy as np
 from ...compiled import compiled_inline, compiled_inner, compiled_step
 from .blocks import Walk, add_block, add_cut_off, blocks_beside, cut_off_near, new_walk
 from .holdings import Holdings, add_lot, copy_holding, no_land
-from .limits import excess_of
+from .limits import excess_of, shortfall
 from .moves import Menu, list_borders, propose
 from .scores import Ranking, add_up, rank_of
 from .tables import Tables, number_blocks, random
@@ -47,6 +47,7 @@ class State(NamedTuple):
     excess: np.ndarray  # by farmer
     cost: np.ndarray
     fine: np.ndarray
+    kept: np.ndarray  # one number: the land that all these farmers keep
     moving: np.ndarray  # the lots of that move, and who had them
     giver: np.ndarray
     names: np.ndarray  # by lot: which of its farmer's blocks it is in, good enough for a guess
@@ -60,6 +61,8 @@ class Prices(NamedTuple):
     cost: float
     block: float
     kept: float
+    least_kept: float
+    shortfall: float  # the fine for keeping less
 
 
 def anneal(
@@ -78,8 +81,8 @@ def anneal(
     excess, cost, sites = np.zeros((3, farmers))
     moving, giver, names = np.zeros((3, 2 * lots), np.int32)
     s = State(
-        labels.copy(), no_land(t), no_land(t), excess, cost, fine, moving, giver, names, sites, labels.copy(),
-        np.full(3, np.inf), dice,
+        labels.copy(), no_land(t), no_land(t), excess, cost, fine, np.zeros(1), moving, giver, names, sites,
+        labels.copy(), np.full(3, np.inf), dice,
     )  # fmt: skip
     walk = new_walk(lots)
     steps = _run(t, s, menu, walk, heat, by, to_beat, halt)
@@ -92,18 +95,19 @@ def _run(t: Tables, s: State, menu: Menu, walk: Walk, heat: Heat, by: Ranking, t
     add_up(t, s.labels, s.trial, s.names, s.moving)
     for farmer in range(farmers):
         _commit(t, s, farmer)
-    pace, work = max(LEAST_PACE, PACE / heat.sweeps), 0
+    pace, work, common_fine = max(LEAST_PACE, PACE / heat.sweeps), 0, s.fine[0]
     for sweep in range(heat.sweeps):
         if halt[0]:
             break
         age = sweep / max(1, heat.sweeps - 1)
         per_cost = heat.first_cost * (heat.last_cost / heat.first_cost) ** age
         per_block = heat.first_block * (heat.last_block / heat.first_block) ** age
-        prices = Prices(per_cost, per_block + per_cost * by.block_price, per_cost * by.kept_price)
+        common_fine = _next_fine(common_fine, s.kept[0] < by.least_kept, pace, age)
+        per_block += per_cost * by.block_price
+        prices = Prices(per_cost, per_block, per_cost * by.kept_price, by.least_kept, common_fine)
         split = False
         for farmer in range(farmers):
-            change = 1 + 2 * pace if s.excess[farmer] else 1 - 0.5 * pace * (1 - age)
-            s.fine[farmer] = min(MOST_FINE, s.fine[farmer] * change)
+            s.fine[farmer] = _next_fine(s.fine[farmer], s.excess[farmer] > 0, pace, age)
             split |= s.held.tally[farmer].blocks > 1
         list_borders(t, menu, s.labels)
         if split:
@@ -116,6 +120,11 @@ def _run(t: Tables, s: State, menu: Menu, walk: Walk, heat: Heat, by: Ranking, t
                 _remember(t, s, by, to_beat, age > SETTLED)
         work += steps + (lots - len(menu.free)) // 5
     return work
+
+
+@compiled_inline
+def _next_fine(fine: float, outside: bool, pace: float, age: float) -> float:
+    return min(MOST_FINE, fine * (1 + 2 * pace if outside else 1 - 0.5 * pace * (1 - age)))
 
 
 @compiled_inline
@@ -260,18 +269,20 @@ def _rename(t: Tables, s: State, end: int) -> None:
 @compiled_inline
 def _change(t: Tables, s: State, who: tuple, count: int, prices: Prices) -> float:
     """What the move on trial costs, in units of the temperature."""
-    change = 0.0
+    change = kept = 0.0
     for k in range(count):
         farmer = who[k]
         change += prices.cost * (cost_of(t, s.trial, farmer) - s.cost[farmer])
         change += prices.block * (blocks_of(t, s.trial, farmer) - blocks_of(t, s.held, farmer))
-        change -= prices.kept * (s.trial.tally[farmer].kept - s.held.tally[farmer].kept)
+        kept += s.trial.tally[farmer].kept - s.held.tally[farmer].kept
         change += s.fine[farmer] * (excess_of(t, s.trial, farmer) - s.excess[farmer])
-    return change
+    short = shortfall(s.kept[0] + kept, prices.least_kept) - shortfall(s.kept[0], prices.least_kept)
+    return change - prices.kept * kept + prices.shortfall * short
 
 
 @compiled_inline
 def _commit(t: Tables, s: State, farmer: int) -> None:
+    s.kept[0] += s.trial.tally[farmer].kept - s.held.tally[farmer].kept
     copy_holding(t, s.trial, s.held, farmer)
     s.excess[farmer], s.cost[farmer] = excess_of(t, s.held, farmer), cost_of(t, s.held, farmer)
 

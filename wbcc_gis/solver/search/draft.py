@@ -10,6 +10,7 @@ from .ground import Ground, Group
 from .scores import BLOCKS, EXCESS, Ranking, rank_of, scores_of
 
 HALF_HOPE = 20  # failures
+MOST_STRICT = 1e3
 Rank = tuple[float, float, float]
 
 
@@ -23,6 +24,7 @@ class Draft:
         self.held = graphs.members(self.labels, ground.problem.n)
         self.scores = scores_of(ground.tables, self.labels)
         self.began_outside = bool(self.scores[:, EXCESS].any())
+        self.strictness = np.ones(ground.problem.n)  # by farmer; their excess in `scores` is multiplied by it
         self.failures = np.zeros(ground.problem.n)  # tries in a row that mended nothing for this farmer
         self.spare_blocks = np.array([self._spare_blocks(farmer) for farmer in range(ground.problem.n)])
         self.rims: dict[int, np.ndarray] = {}
@@ -30,7 +32,10 @@ class Draft:
 
     @property
     def total(self) -> np.ndarray:
-        return self.scores.sum(axis=0)
+        """With the plain excess, so that drafts can be compared."""
+        total = self.scores.sum(axis=0)
+        total[EXCESS] = (self.scores[:, EXCESS] / self.strictness).sum()
+        return total
 
     def rank(self, by: Ranking) -> Rank:
         return ranked(by, self.total)
@@ -67,7 +72,16 @@ class Draft:
         return self.known_sizes[farmer]
 
     def group(self, farmers: Sequence[int]) -> Group:
-        return self.ground.group(np.array(farmers), [self.held[farmer] for farmer in farmers])
+        group = self.ground.group(np.array(farmers), [self.held[farmer] for farmer in farmers])
+        group.tables.farmers["strictness"] = self.strictness[group.farmers]
+        return group
+
+    def insist(self, rise: float, fall: float) -> None:
+        """Be stricter with those who are outside their limits, and less so with the rest."""
+        change = np.where(self.scores[:, EXCESS] > 0, rise, fall)
+        strictness = np.clip(self.strictness * change, 1, MOST_STRICT)
+        self.scores[:, EXCESS] *= strictness / self.strictness
+        self.strictness = strictness
 
     def adopt(self, group: Group, labels: np.ndarray, scores: np.ndarray) -> None:
         self.labels[group.lots], self.scores[group.farmers] = group.farmers[labels], scores

@@ -150,7 +150,7 @@ class Ground:
         p, farmers = self.problem, np.zeros(self.problem.n, FARMER)
         farmers["number"], farmers["max_blocks"], farmers["per_area"] = np.arange(p.n), p.max_blocks, 1.0
         farmers["min_kept"] = p.min_kept / self.area_unit * (1 - MARGIN)
-        farmers["anchored"] = p.anchored
+        farmers["anchored"], farmers["strictness"] = p.anchored, 1.0
         farmers["tied"] = self.held_in_place | (not self.paper)
         if p.today is None:
             return farmers

@@ -18,7 +18,7 @@ def excess_of(t: Tables, h: Holdings, farmer: int) -> float:
     facts, tally = t.farmers[farmer], h.tally[farmer]
     excess = _intervals(t, h, farmer) + _blocks(facts, tally) + _kept(facts, tally)
     excess += _gain(facts, tally) + _access(facts, tally)
-    return excess + ANY_BREACH if excess > TRIFLE else 0.0
+    return facts.strictness * (excess + ANY_BREACH) if excess > TRIFLE else 0.0
 
 
 @compiled_inline

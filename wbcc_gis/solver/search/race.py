@@ -1,5 +1,6 @@
 """Improve several drafts side by side, dropping the worse half now and then, until the effort is spent."""
 
+import math
 from random import Random
 
 import numpy as np
@@ -11,13 +12,16 @@ from .ground import Ground
 from .groups import choose, round_size
 from .scores import BLOCKS, COST, EXCESS
 from .steering import Steering
-from .tuning import MANY_LOTS, Course, Task
+from .tuning import LONGEST_ROUND, MANY_LOTS, Course, Task
 
 
 class Race:
     def __init__(self, ground: Ground, crew: Crew, rng: Random, bound: int, course: Course, effort: float) -> None:
         self.ground, self.crew, self.rng, self.bound, self.course = ground, crew, rng, bound, course
-        self.steps, self.steering = effort * course.steps(ground.problem.m), Steering(ground, course)
+        self.steps, self.steering = (
+            effort * course.steps(ground.problem.m, len(ground.movers)),
+            Steering(ground, course),
+        )
         self.rank: Rank = (np.inf, 0, 0.0)
         self.total, self.labels = np.full(4, np.inf), np.zeros(0, np.int32)
         self.began, self.improved_at, self.last_block_at = crew.work, 0, 0
@@ -62,8 +66,10 @@ class Race:
             drafts.sort(key=lambda draft: draft.rank(self.steering.between_drafts(self.age)))
             drafts = drafts[: (len(drafts) + 1) // 2]
         self._improve(drafts, course.mend_until)
+        self._overtime(drafts[0])
         if self.rank[0] == 0 < drafts[0].rank(self.steering.aim)[0]:  # the leader may never get inside the limits
             drafts.append(self.steering.take_over(drafts[0], Draft(self.ground, self.labels)))
+            self.improved_at = self.work
         self._improve(drafts, course.wander_until)
         self._improve([Draft(self.ground, self.labels)], 1.0)
 
@@ -83,20 +89,39 @@ class Race:
 
     def _improve(self, drafts: list[Draft], until: float) -> None:
         while (age := self.age) < until and not self._stalled() and not self.crew.watch.over():
-            attempts = []
-            for draft in drafts:
-                tasks = self._tasks(draft, round_size(draft, len(drafts)))
-                attempts += choose(draft, tasks, self.steering.of(draft, age), self.rng)
-            self.crew.run(attempts)
-            for attempt in attempts:
-                if attempt.task.mending:
-                    mended = attempt.change[EXCESS] < -1e-9 or (attempt.change[EXCESS] == 0 > attempt.change[BLOCKS])
-                    failures, farmer = attempt.draft.failures, attempt.farmers[0]
-                    failures[farmer] = 0 if mended else failures[farmer] + 1
-            adopt(sorted(attempts, key=lambda attempt: attempt.gain), self._acceptable)
-            for draft in drafts:
-                self.note(draft)
-            self.crew.watch.fraction = self.age
+            self._round(drafts, age)
+
+    def _overtime(self, leader: Draft) -> None:
+        """One farmer outside their limits must not cost a draft that is far ahead, so mending it stops the clock."""
+        course, end = self.course, self.crew.work + self.course.overtime * self.steps
+        while (
+            leader.total[EXCESS] and leader.total[COST] < course.far_ahead * self.total[COST] and self.crew.work < end
+        ):
+            if self.crew.watch.over():
+                return
+            before = self.crew.work
+            self._round([leader], course.mend_until)
+            self.began += self.crew.work - before
+
+    def _round(self, drafts: list[Draft], age: float) -> None:
+        attempts, before = [], self.crew.work
+        for draft in drafts:
+            tasks = self._tasks(draft, round_size(draft, len(drafts)))
+            attempts += choose(draft, tasks, self.steering.of(draft, age), self.rng)
+        self.crew.run(attempts)
+        for attempt in attempts:
+            if attempt.task.mending:
+                mended = attempt.change[EXCESS] < -1e-9 or (attempt.change[EXCESS] == 0 > attempt.change[BLOCKS])
+                failures, farmer = attempt.draft.failures, attempt.farmers[0]
+                failures[farmer] = 0 if mended else failures[farmer] + 1
+        adopt(sorted(attempts, key=lambda attempt: attempt.gain), self._acceptable)
+        rise, fall = (
+            pace * min((self.crew.work - before) / self.steps, LONGEST_ROUND) for pace in self.course.insistence
+        )
+        for draft in drafts:
+            draft.insist(math.exp(rise), math.exp(-fall))
+            self.note(draft)
+        self.crew.watch.fraction = self.age
 
     def _acceptable(self, attempt: Attempt) -> bool:
         slack = self.course.slack[attempt.task.mending] * max(0.0, 1 - self.age / self.course.wander_until)

@@ -17,6 +17,7 @@ from .tables import FIRST_AXIS
 from .tuning import MANY_LOTS
 
 TRIES, FUSS = 8, 0.3  # for each cut of a fresh layout
+SCATTERED = 4  # blocks a farmer. With fewer, the best plan is close to today, and a race would only split the effort
 MOST_CLAIMS = 300  # of a farmer's lots, the largest that are tried as the heart of their land
 MOST_ISLANDS = 200  # the largest that are tried for a farmer
 
@@ -87,12 +88,13 @@ def starts(ground: Ground, crew: Crew, rng: Random) -> list[Draft]:
     """Today's holdings, which are usually valid, and fresh layouts, which are compact but need mending."""
     problem = ground.problem
     first = grown(ground, rng) if problem.today is None else problem.agreed
-    if ground.mending and problem.scheme.aim == "gentle":
+    gathered = not ground.paper and problem.blocks(first).sum() <= SCATTERED * problem.n
+    if gathered or (ground.mending and problem.scheme.aim == "gentle"):
         return [Draft(ground, ground.lawful(first))]
     count = 4 if problem.m < MANY_LOTS else 2
     homes = ground.tables.homes[:, FIRST_AXIS:] if ground.paper else hearts(ground)
-    settled = [{} if k % 2 else on_islands(ground, rng) for k in range(count - 1)]
-    layouts = crew.each(partial(carved, ground, homes, some, rng.getrandbits(63), crew.watch.halt) for some in settled)
+    islands = [{} if k % 2 else on_islands(ground, rng) for k in range(count - 1)]
+    layouts = crew.each(partial(carved, ground, homes, some, rng.getrandbits(63), crew.watch.halt) for some in islands)
     drafts = [Draft(ground, ground.lawful(labels)) for labels in (first, *layouts)]
     if (most := problem.scheme.max_total_exchange) is not None:
         drafts[1:] = [draft for draft in drafts[1:] if (problem.m - draft.total[KEPT]) * ground.area_unit < 1.1 * most]

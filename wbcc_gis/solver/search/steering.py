@@ -34,12 +34,17 @@ class Steering:
         if age >= self.course.wander_until:
             return self.aim
         by = self.between_drafts(age)
-        if not draft.began_outside:  # a valid draft stays so
+        if age < self.course.careful_until and not draft.began_outside:
             by = by._replace(excess_price=0.0)
         if not self.rationed:
             return by
         by = by._replace(kept_price=self._kept_price(draft, age))
-        return by._replace(least_kept=-np.inf) if age < self.course.mend_until else by
+        return by._replace(least_kept=by.least_kept - self._overdraft(age))
+
+    def _overdraft(self, age: float) -> float:
+        """Room beyond the limit, so that a better trade can be made before a worse one is undone."""
+        share = self.course.overdraft * max(0.0, 1 - (age / self.course.mend_until) ** 4)
+        return share * (self.lots - self.aim.least_kept) * (age >= self.course.careful_until)
 
     def _kept_price(self, draft: Draft, age: float) -> float:
         """It starts high, so the best bargains are struck first, and then holds the exchange near its limit."""

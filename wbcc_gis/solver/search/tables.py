@@ -35,6 +35,7 @@ FARMER = np.dtype(
         ("min_kept", float),
         ("max_cut_off", float),  # area without a road
         ("per_area", float),  # what a unit of area beyond a limit adds to the excess
+        ("strictness", float),  # what their excess is multiplied by
         ("to_keep", float),  # agreed land that they do not ask to be rid of
         ("exchange_price", float),  # of a unit of that
         ("wanted", float),  # the share of their wishes that is for getting land

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 Range = tuple[float, float]
 MANY_LOTS = 5_000  # from here on, luck evens out within one draft, and a race would only split the effort
+LONGEST_ROUND = 0.005  # of the work. A longer round gives a farmer no more tries, so prices change no more in it
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,8 @@ SCRAPS = Task("scraps", MEND.stirs, (30, 105), mending=True, scraps=True)
 KEEP = Task("keep", {Stir((2, 20), 20, (8, 8), 30, (0.1, 2.5)): 1}, (40, 140))
 
 # The burden
-WARM = Stir((0.5, 8), 20, (0.3, 10), 1, (0.1, 2.5), far=(0.05, 0.7), homeward=0.3, whole=0.1)
-EASE = Task("ease", {WARM: 1}, (20, 200), claims=0.2, claims_afar=0.5, carve=0.25, restore=0.25)
+WARM = Stir((0.5, 8), 20, (0.3, 10), 1, (0.3, 4), far=(0.05, 0.7), homeward=0.3, whole=0.1)
+EASE = Task("ease", {WARM: 1}, (25, 130), claims=0.2, claims_afar=0.5, carve=0.25, restore=0.25)
 JOIN = replace(EASE, name="join", mending=True)
 GATHER = replace(SCRAPS, name="gather", stirs=EASE.stirs)
 
@@ -67,39 +68,50 @@ class Course:
     improve: Task
     mend: Task
     scraps: Task
-    village_steps: float  # for 300 lots; it grows slowly from there
+    village_steps: float  # for 300 lots
     lot_steps: float  # and on top of that, for each lot
+    few_farmers: int = 1  # with fewer than this there are fewer ways to place them, and less work is enough
+    growth: float = 0.3  # the power of the lots by which `village_steps` grows
     scraps_share: float = 0.35  # of the mending
     early_mending: float = 0.8  # the share of attempts, while blocks can be saved
     late_mending: float = 0.15
     urgent_mending: float = 0.9  # while a farmer is outside their limits
     race_until: Range = (0.45, 0.04)  # with few lots, and with many
     mend_until: float = 0.72
+    overtime: float = 1.0  # the further work that a draft may then take to get inside the limits
+    far_ahead: float = 0.9  # if it costs less than this share of the best valid plan
     wander_until: float = 0.88  # until then a group may get a little dearer, to get out of a rut
     slack: Range = (0.01, 0.04)  # by this share of its cost at first: when improving, and when mending
     settled: float = 0.75  # of the work is enough once no block can be saved
     patience: Range = (0.25, 0.7)  # the work to go on for with no gain: once no block can be saved, and before
-    lenient_until: float = 0.0  # until then a fresh layout pays for its excess, and is not forced to shed it
-    excess_price: Range = (2, 200)  # in blocks, for a mean holding's worth: at first and at last
+    careful_until: float = 0.04  # until then a valid draft stays valid, so that there is soon a fair plan to show
+    lenient_until: float = 0.0  # until then a draft pays for its excess, and is not forced to shed it
+    excess_price: Range = (4, 20)  # in blocks, for a mean holding's worth: at first and at last
+    insistence: Range = (0.0, 0.0)  # a farmer's own price rises, or falls, by this power of e over a whole search
     block_price: float = 0.0  # where blocks come first, what one is worth on top of the burden until the last stretch
     kept_price: Range = (0.003, 3)  # in blocks, for a mean lot, where the total exchange is limited
+    overdraft: float = 0.2  # the share by which that limit may be passed early on
     kept_pace: float = 20.0  # that price changes by this power of e over a whole search
 
-    def steps(self, lots: int) -> float:
-        return max(2e6, self.village_steps * (lots / 300) ** (0.3 if lots > 300 else 1.1) + self.lot_steps * lots)
+    def steps(self, lots: int, farmers: int) -> float:
+        village = (lots / 300) ** (self.growth if lots > 300 else 1.1) * min(1, farmers / self.few_farmers) ** 0.5
+        return max(2e6, self.village_steps * village + self.lot_steps * lots)
 
 
 _GENTLE = Course(
     EASE,
     JOIN,
     GATHER,
-    50e6,
-    4e3,
+    village_steps=80e6,
+    lot_steps=4e3,
+    few_farmers=40,
+    growth=0.1,
     early_mending=0.5,
-    slack=(0.003, 0.012),
+    slack=(0.015, 0.035),
     settled=1,
     patience=(0.7, 0.7),
-    lenient_until=0.6,
+    lenient_until=0.7,
+    insistence=(80, 25),
 )
 COURSES = {
     "gentle": _GENTLE,
