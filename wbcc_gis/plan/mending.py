@@ -11,7 +11,7 @@ from ..solver.watch import Callback
 from .making import remarks, without_remarks
 from .outcome import Outcome
 
-EFFORT = 0.15  # people are waiting, and most of the plan stands
+PIN_EFFORT, WITHDRAWAL_EFFORT = 0.15, 0.6  # people are waiting, and most of the plan stands
 
 
 def mend(plan: Outcome, pinned: np.ndarray, withdrawn: Sequence[int], progress: Callback | None = None) -> Outcome:
@@ -25,7 +25,7 @@ def mend(plan: Outcome, pinned: np.ndarray, withdrawn: Sequence[int], progress: 
     result = solve(
         gentle.restarted(now, pinned, staying),
         seed=settings["seed"],
-        effort=EFFORT,
+        effort=WITHDRAWAL_EFFORT if staying.any() else PIN_EFFORT,
         threads=settings["threads"],
         progress=progress,
     )
