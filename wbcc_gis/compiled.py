@@ -16,7 +16,17 @@ import numba
 from numba.core import event
 from numba.extending import register_jitable
 
+from .errors import InputError
+
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# `_nrt` and `get_call_template` are numba's own affair, so it is bounded, here as in pyproject.toml.
+NUMBA_BELOW = (0, 69)
+if numba.version_info.short >= NUMBA_BELOW:
+    raise InputError(
+        f"wbcc-gis has not been tested with numba {numba.__version__}. Upgrade wbcc-gis, or run: "
+        f'python -m pip install "numba<{NUMBA_BELOW[0]}.{NUMBA_BELOW[1]}"'
+    )
 
 
 @cache
