@@ -70,7 +70,7 @@ def test_a_withdrawal_lasts_in_the_file_and_a_pin_does_not(tmp_path):
 
 
 def test_one_who_withdraws_drops_their_target():
-    targets = pd.DataFrame({"owner": ["a", "b"], "target": ["0ha", "4ha"], "max_loss": [None, "2ha"]})
+    targets = pd.DataFrame({"owner": ["a", "b"], "target": ["0ha", "4ha"], "max_loss": [None, "2.1ha"]})
     mended = mend(outcome_by_hand(grid("abab"), "bbbb", farmers=targets), np.zeros(4, bool), [0])
     assert "".join(mended.lots()["new_owner"]) == "abab"
     assert mended.summary["valid"]

@@ -71,7 +71,10 @@ class Race:
             drafts.append(self.steering.take_over(drafts[0], Draft(self.ground, self.labels)))
             self.improved_at = self.work
         self._improve(drafts, course.wander_until)
-        self._improve([Draft(self.ground, self.labels)], 1.0)
+        best = Draft(self.ground, self.labels)
+        if self.steering.rationed and not self.crew.watch.over():  # a short search may never have lowered the price
+            self._round([best], 1.0)
+        self._improve([best], 1.0)
 
     def _stalled(self) -> bool:
         """Nothing has improved for a while. Give it longer if a block might still be saved."""

@@ -20,15 +20,14 @@ class Ranking(NamedTuple):
     block_price: float = 0.0
     kept_price: float = 0.0  # what a unit of land left with its owner is worth
     least_kept: float = -np.inf
-    excess_price: float = 0.0  # if there is none, limits come before all else
+    excess_price: float = 0.0  # if there is none, the farmers' limits come before all else
 
 
 @compiled_too
 def rank_of(by: Ranking, excess: float, blocks: float, cost: float, kept: float) -> tuple[float, float, float]:
     """Less is better."""
-    excess += shortfall(kept, by.least_kept)
     cost += by.block_price * blocks - by.kept_price * kept + by.excess_price * excess
-    return 0.0 if by.excess_price else excess, blocks * by.blocks_first, cost
+    return shortfall(kept, by.least_kept) + (0.0 if by.excess_price else excess), blocks * by.blocks_first, cost
 
 
 def scores_of(t: Tables, labels: np.ndarray) -> np.ndarray:

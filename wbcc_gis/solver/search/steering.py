@@ -7,7 +7,7 @@ import numpy as np
 from .draft import Draft
 from .ground import MARGIN, Ground
 from .scores import KEPT, Ranking
-from .tuning import Course
+from .tuning import LONGEST_ROUND, Course
 
 
 class Steering:
@@ -52,8 +52,9 @@ class Steering:
         low, high = (price * (1 + course.block_price) for price in course.kept_price)
         price, since = self.kept_prices.get(draft, (high if kept > self.lots * 0.999 else low, age))
         if age < course.mend_until:
-            step = course.kept_pace * (age - since) * (1 - age)
-            price = max(low, price * math.exp(step if kept < self.aim.least_kept else -step))
+            # With few rounds, a full step up would price the draft all the way back to today.
+            lapse = min(age - since, 2 * LONGEST_ROUND) if kept < self.aim.least_kept else since - age
+            price = max(low, price * math.exp(course.kept_pace * lapse * (1 - age)))
         self.kept_prices[draft] = price, age
         return price if price > low else 0.0
 

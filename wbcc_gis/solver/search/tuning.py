@@ -109,7 +109,7 @@ _GENTLE = Course(
     early_mending=0.5,
     slack=(0.015, 0.035),
     settled=1,
-    patience=(0.7, 0.7),
+    patience=(1, 1),
     lenient_until=0.7,
     insistence=(80, 25),
 )
