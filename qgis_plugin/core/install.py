@@ -162,12 +162,14 @@ class Installer:
                 raise Unfit("it does not answer") from None
             raise
         if status:
-            raise cause_of(said, status)
+            raise cause_of(said, status, by_proxy=bool(extra.get("PIP_PROXY") or os.environ.get("PIP_PROXY")))
         return "\n".join(said)
 
 
-def cause_of(said: list[str], status: int) -> Exception:
+def cause_of(said: list[str], status: int, by_proxy: bool = False) -> Exception:
     output = "\n".join(said)
+    if by_proxy:  # pip then connects to nothing else, but its newer versions do not say so
+        output = re.sub("NewConnectionError|NameResolutionError|ConnectTimeoutError", "ProxyError", output)
     for pattern, cause in CAUSES:
         if re.search(pattern, output):
             return Failure(cause)

@@ -99,8 +99,9 @@ def test_the_network_is_blamed_when_it_is_the_cause(installed, setting, cause):
     engine = engine_in(installed, needs="numba")
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
-        address = f"http://127.0.0.1:{deaf.getsockname()[1]}"
-        engine.pip_environment |= {"PIP_NO_INDEX": "0", "PIP_INDEX_URL": address, setting: address}
+        address = f"127.0.0.1:{deaf.getsockname()[1]}"
+        urls = {"PIP_INDEX_URL": f"https://{address}", "PIP_PROXY": f"http://{address}"}
+        engine.pip_environment |= {"PIP_NO_INDEX": "0", "PIP_INDEX_URL": urls["PIP_INDEX_URL"], setting: urls[setting]}
         assert cause in failure_of(engine)
     assert "Connection refused" in engine.log.read_text()
 
