@@ -76,7 +76,7 @@ class Meeting:
             "blocks": int(result.blocks.sum()),
             "blocks_lower_bound": plan.after.blocks_lower_bound,
             "farmers_in_one_block": int((result.blocks == 1).sum()),
-            "land_kept_percent": float(100 * p.sizes[labels == land.today].sum() / p.sizes.sum()),
+            "land_kept_percent": float(100 * (p.sizes[labels == land.today].sum() / p.sizes.sum())),
             "farmers_taking_part": int(taking_part.sum()),
             "farmers_uprooted": int(trades.uprooted(land, labels).sum()),
             "broken": broken_limits(land, result, ENGLISH),
