@@ -19,7 +19,7 @@ class Race:
     def __init__(self, ground: Ground, crew: Crew, rng: Random, bound: int, course: Course, effort: float) -> None:
         self.ground, self.crew, self.rng, self.bound, self.course = ground, crew, rng, bound, course
         self.steps, self.steering = (
-            effort * course.steps(ground.problem.m, len(ground.movers)),
+            effort * course.steps(ground.problem.m, ground.problem.n),
             Steering(ground, course),
         )
         self.rank: Rank = (np.inf, 0, 0.0)
