@@ -6,6 +6,7 @@ from typing import Any
 from ..errors import InputError
 from ..land.land import Land
 from ..settings import Settings
+from ..solver.search.tuning import course_for
 from ..solver.watch import Callback, Progress, Watch
 from ..units import amount
 from .making import plan_for, read
@@ -13,8 +14,8 @@ from .outcome import Outcome
 
 # Blocks fall fastest at first, so the limits lie closest there. Each is a share of what the gentle plan exchanges.
 LIMITS, SPARE_LIMIT = (0.12, 0.28, 0.55), 0.8
-FEWEST_EFFORT, LIMITED_EFFORT = 0.6, 0.3  # of the gentle plan's
-ALL_EFFORT = 1 + FEWEST_EFFORT + LIMITED_EFFORT * len(LIMITS)
+FEWEST_WORK, LIMITED_WORK = 0.6, 0.3  # of the gentle plan's
+ALL_WORK = 1 + FEWEST_WORK + LIMITED_WORK * len(LIMITS)
 
 
 def make_alternatives(lots: Any, s: Settings, graph: Any = None, progress: Callback | None = None) -> list[Outcome]:
@@ -28,12 +29,12 @@ def make_alternatives(lots: Any, s: Settings, graph: Any = None, progress: Callb
     gentle = runs.plan("gentle", 1)
     limits = list(LIMITS)
     if not gentle.after.valid or gentle.after.blocks.sum() > gentle.after.blocks_lower_bound:
-        runs.plan("fewest", FEWEST_EFFORT)
+        runs.plan("fewest", FEWEST_WORK)
     else:
         limits.append(SPARE_LIMIT)
     exchanged = _standing(gentle)[0]
     for percent in sorted({float(f"{share * exchanged:.{1 + (share * exchanged >= 10)}g}") for share in limits} - {0}):
-        runs.plan("fewest", LIMITED_EFFORT, f"{percent:g}%")
+        runs.plan("fewest", LIMITED_WORK, f"{percent:g}%")
     for plan in runs.plans:  # they are compared side by side
         plan.colours = gentle.colours
     return _unbeaten(runs.plans) or [gentle]
@@ -53,23 +54,29 @@ def _unbeaten(plans: list[Outcome]) -> list[Outcome]:
     return [plan for plan in kept if _standing(plan)[0]] or kept  # today's holdings are no alternative
 
 
+def _steps(land: Land) -> float:
+    return course_for(land.problem.scheme).steps(land.problem.m, land.problem.n)
+
+
 class _Runs:
     """Several searches on land that is read once, with one progress bar and one time limit."""
 
     def __init__(self, lots: Any, s: Settings, graph: Any, progress: Callback | None) -> None:
         self.lots, self.settings, self.graph, self.progress = lots, s, graph, progress
         self.plans: list[Outcome] = []
-        self.watch, self.spent, self.effort = Watch(), 0.0, 0.0
+        self.watch, self.spent, self.work = Watch(), 0.0, 0.0
         self.land = read(lots, s, graph, self._tell)
 
-    def plan(self, aim: str, effort: float, limit: str | None = None) -> Outcome:
+    def plan(self, aim: str, work: float, limit: str | None = None) -> Outcome:
         if self.watch.stopped and self.plans:
             return self.plans[-1]
-        s, self.effort = self.settings, effort
-        s = replace(s, aim=aim, effort=effort * s.effort, max_total_exchange=limit or s.max_total_exchange)
-        s = replace(s, time_limit=s.time_limit and s.time_limit * effort / ALL_EFFORT)
-        self.plans.append(plan_for(self._land_for(s), s, self.lots, self._tell, self.graph))
-        self.spent += effort
+        s, self.work = replace(self.settings, aim=aim), work
+        s = replace(s, max_total_exchange=limit or s.max_total_exchange)
+        land = self._land_for(s)
+        effort = float(f"{work * _steps(self.plans[0].land) / _steps(land):.2g}") if self.plans else work
+        s = replace(s, effort=effort * s.effort, time_limit=s.time_limit and s.time_limit * work / ALL_WORK)
+        self.plans.append(plan_for(land, s, self.lots, self._tell, self.graph))
+        self.spent += work
         return self.plans[-1]
 
     def _land_for(self, s: Settings) -> Land:
@@ -79,6 +86,6 @@ class _Runs:
         return replace(self.land, problem=problem.under(scheme))
 
     def _tell(self, state: Progress) -> bool:
-        fraction = min(1.0, (self.spent + self.effort * state.fraction) / ALL_EFFORT)
+        fraction = min(1.0, (self.spent + self.work * state.fraction) / ALL_WORK)
         overall = replace(state, fraction=fraction, seconds=self.watch.seconds)
         return self.watch.hears(self.progress(overall) if self.progress else None)

@@ -17,7 +17,7 @@ from .hand_back import HandBack
 from .race import Race
 from .scores import Ranking
 from .starts import starts
-from .tuning import COURSES, SCRAPS
+from .tuning import SCRAPS, course_for
 
 ALLOWANCE = 0.0095  # of the paper's cost: what leaving land with its owner may add
 
@@ -40,12 +40,12 @@ def search(
         if ground.paper and scheme.max_total_exchange is not None:
             # Only the burden can weigh blocks against land exchanged, so it finds the blocks first.
             effort, lean = effort / 2, Ground(problem.under(replace(scheme, aim="fewest")))
-            first = Race(lean, crew, rng, bound, COURSES["fewest"], effort)
+            first = Race(lean, crew, rng, bound, course_for(lean.problem.scheme), effort)
             first.run(starts(lean, crew, rng))
             drafts = [Draft(ground, first.labels)]
         else:
             drafts = starts(ground, crew, rng)
-        race = Race(ground, crew, rng, bound, COURSES[scheme.aim], effort)
+        race = Race(ground, crew, rng, bound, course_for(scheme), effort)
         race.run(drafts)
         if not ground.paper or problem.today is None or race.rank[0] > 0:
             return race.labels

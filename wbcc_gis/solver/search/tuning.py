@@ -5,6 +5,8 @@ A pair of numbers is a range to draw from, since no one setting suits every laye
 
 from dataclasses import dataclass, replace
 
+from ..scheme import Scheme
+
 Range = tuple[float, float]
 MANY_LOTS = 5_000  # from here on, luck evens out within one draft, and a race would only split the effort
 LONGEST_ROUND = 0.005  # of the work. A longer round gives a farmer no more tries, so prices change no more in it
@@ -90,7 +92,7 @@ class Course:
     insistence: Range = (0.0, 0.0)  # a farmer's own price rises, or falls, by this power of e over a whole search
     block_price: float = 0.0  # where blocks come first, what one is worth on top of the burden until the last stretch
     kept_price: Range = (0.003, 3)  # in blocks, for a mean lot, where the total exchange is limited
-    overdraft: float = 0.2  # the share by which that limit may be passed early on
+    overdraft: float = 0.04  # the share by which that limit may be passed early on
     kept_pace: float = 20.0  # that price changes by this power of e over a whole search
 
     def steps(self, lots: int, farmers: int) -> float:
@@ -113,8 +115,12 @@ _GENTLE = Course(
     lenient_until=0.7,
     insistence=(80, 25),
 )
-COURSES = {
-    "gentle": _GENTLE,
-    "fewest": replace(_GENTLE, block_price=3.0, early_mending=0.7),
-    "compact": Course(TIGHTEN, MEND, SCRAPS, 96e6, 9e3),
-}
+_FEWEST = replace(_GENTLE, block_price=3.0, early_mending=0.7)
+# The last block that a limit on the exchange allows is a tight packing, which is rare however few the farmers are.
+_RATIONED = replace(_FEWEST, block_price=10.0, village_steps=120e6, few_farmers=1, mend_until=0.6, lenient_until=0.6)
+_COMPACT = Course(TIGHTEN, MEND, SCRAPS, 96e6, 9e3)
+
+
+def course_for(scheme: Scheme) -> Course:
+    fewest = _FEWEST if scheme.max_total_exchange is None else _RATIONED
+    return {"gentle": _GENTLE, "fewest": fewest, "compact": _COMPACT}[scheme.aim]
