@@ -30,6 +30,7 @@ def checkout(tmp_path, monkeypatch, from_the_root):
     return tmp_path
 
 
+@pytest.mark.long
 def test_the_guide(checkout):
     printed = ""
     for line in "".join(blocks("guide.md", "sh")).splitlines():
@@ -48,6 +49,7 @@ def test_the_guide(checkout):
     assert "Unterschrift" in (checkout / "scheme.html").read_text("utf-8")
 
 
+@pytest.mark.long
 def test_the_python_page(checkout):
     names = {}
     for block in blocks("python.md", "python"):

@@ -49,6 +49,7 @@ def test_exact_keeps_the_limits_of_a_scheme_and_misses_no_plan_within_them():
     assert min(binding[limit] for limit in ("total", "voluntary", "access")) >= 2
 
 
+@pytest.mark.long
 def test_search_and_the_bound_against_a_hundred_proofs():
     matches = beyond_farmers = 0
     for seed in range(100):
