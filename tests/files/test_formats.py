@@ -222,6 +222,23 @@ def test_csv_with_shapes_under_a_windows_code_page(tmp_path, written, monkeypatc
     assert frame.crs == ("EPSG:2180" if written == "ewkt" else None)
 
 
+@pytest.mark.parametrize(
+    ("title", "separator"), [("Lots of Oakley\n", ","), ("Lots;;\r\n;;\r\n", ";"), ("A\n\nB\n", "\t")]
+)
+def test_a_title_above_the_header_of_a_csv_is_skipped_and_counted(tmp_path, title, separator):
+    content, path = title + lots_of("007", "b").to_csv(index=False, sep=separator), tmp_path / "lots.csv"
+    path.write_bytes(content.encode())
+    assert list(map(text, read(path)[0]["farmer"])) == ["007", "b"]
+    path.write_bytes(f"{content}c\n".encode())
+    with pytest.raises(InputError, match=f"row {len(content.splitlines()) + 1} does not have"):
+        read(path)
+
+
+def test_a_csv_of_shapes_alone_has_no_title(tmp_path):
+    lots_of("a", "b").geometry.to_csv(tmp_path / "lots.csv", index=False)
+    assert len(read(tmp_path / "lots.csv")[0]) == 2
+
+
 def test_csv_of_points(tmp_path):
     (tmp_path / "yards.csv").write_text("farmer;X;Y\n007;1,5;2\n")
     assert read(tmp_path / "yards.csv", lots=False)[0].geometry[0] == shapely.Point(1.5, 2)

@@ -28,6 +28,8 @@ COORDINATES = ("x", "y"), ("lon", "lat"), ("lng", "lat"), ("longitude", "latitud
 def layers(file: Path, request: Request) -> list[Found]:
     content = decoded(request.name, file.read_bytes(), request.encoding, request.notices)
     content = re.sub(r"^sep=.\r?\n", "", content).lstrip("\r\n")
+    title = _title_lines(content)
+    content = content.split("\n", title)[-1]
     separator = max(SEPARATORS, key=lambda mark: len(next(split_rows(request.name, content[:100_000], mark), [])))
     header, *top = list(islice(split_rows(request.name, content, separator), 200)) or [[]]
     header = distinct(name.strip() or f"field_{k}" for k, name in enumerate(header, 1))
@@ -35,8 +37,17 @@ def layers(file: Path, request: Request) -> list[Found]:
     # Of an outline and a label's point, the outline.
     column = min(shapes, key=lambda c: ("POINT" in shapes[c][:25].upper(), header.index(c)), default=None)
     place = [column] if column else _coordinates(file, header)
-    read = partial(_read, file, content, separator, header, place, request)
+    read = partial(_read, file, "\n" * title + content, separator, title, header, place, request)
     return [Found(file.stem, "Unknown" if column else "Point" if place else None, read, lambda: header)]
+
+
+def _title_lines(content: str) -> int:
+    """How many lines of at most one cell stand above a header that has shapes below it."""
+    lines = content[:100_000].split("\n", 20)[:20]
+    cells = [re.split(f"[{SEPARATORS}]", line.strip().strip(SEPARATORS)) for line in lines]
+    header = next((k for k, row in enumerate(cells) if len(row) > 1), 0)
+    has_shape = [any(SHAPE.match(cell.strip(' "')) for cell in row) for row in cells]
+    return header if any(has_shape) and not any(has_shape[: header + 1]) else 0
 
 
 def _coordinates(file: Path, header: list[str]) -> list[str]:
@@ -50,9 +61,9 @@ def _coordinates(file: Path, header: list[str]) -> list[str]:
 
 
 def _read(
-    file: Path, content: str, separator: str, header: list[str], place: list[str], request: Request
+    file: Path, content: str, separator: str, title: int, header: list[str], place: list[str], request: Request
 ) -> pd.DataFrame:
-    rows = dict(enumerate(csv_rows(request.name, content, separator, request.notices)[1:], 2))
+    rows = dict(enumerate(csv_rows(request.name, content, separator, request.notices)[title + 1 :], title + 2))
     rows = {line: row for line, row in rows.items() if any(row)}
     width = len(header)
     if uneven := [line for line, row in rows.items() if any(row[width:]) or len(row) < width]:
