@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from contextlib import closing
 from itertools import combinations, pairwise
 from pathlib import Path
 
@@ -14,6 +15,7 @@ import pytest
 import shapely
 
 import wbcc_gis
+from wbcc_gis.files.geopackage import connect
 from wbcc_gis.land.land import read_land
 from wbcc_gis.settings import Settings
 
@@ -76,6 +78,11 @@ def summary_of(*words, status=0):
     done = cli(*words, "--json")
     assert done.returncode == status, done.stderr
     return json.loads(done.stdout)
+
+
+def sql(path, *statements):
+    with closing(connect(path)) as file, file:
+        return [file.execute(statement).fetchall() for statement in statements][-1]
 
 
 def random_lots(seed, farmers=5, rows=5):

@@ -7,8 +7,7 @@ import pytest
 import shapely
 
 import wbcc_gis
-from tests.output.test_store import sql
-from tests.support import grid, land_of, notices, owners, quick, said
+from tests.support import grid, land_of, notices, owners, quick, said, sql
 from wbcc_gis import InputError
 
 ROWS = [("01", "Ash", 10), ("02", "Oak", 20), ("03", "Ash", 30), ("04", "Oak", 40)]

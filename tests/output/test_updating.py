@@ -1,7 +1,6 @@
 """`evaluate --update` loses nothing that the planner put in the file."""
 
 import shutil
-from contextlib import closing
 
 import geopandas as gpd
 import pandas as pd
@@ -11,14 +10,9 @@ import shapely
 from geopandas.testing import assert_geodataframe_equal
 
 import wbcc_gis
-from tests.support import ROOT, grid, notices, quick
+from tests.support import ROOT, grid, notices, quick, sql
 from wbcc_gis import InputError
-from wbcc_gis.files.geopackage import connect, write_layer
-
-
-def sql(path, *statements):
-    with closing(connect(path)) as file, file:
-        return [file.execute(statement).fetchall() for statement in statements][-1]
+from wbcc_gis.files.geopackage import write_layer
 
 
 def give(path, owners):

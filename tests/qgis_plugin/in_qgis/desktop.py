@@ -3,7 +3,7 @@
 import os
 from contextlib import contextmanager
 
-from harness import PLUGIN, pause, project, run_checks, village, wait
+from harness import FOLDER, PLUGIN, pause, project, run_checks, village, wait
 from qgis import utils
 from qgis.core import QgsApplication, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSlot
@@ -60,6 +60,14 @@ def fill_in(**states):
     given = {"OWNER": "farmer", "BARRIERS": [layers["river"].id()], "CROSSINGS": [layers["bridge"].id()]} | states
     for name, state in given.items():
         dialog.form.inputs[name].restore(layers[state].id() if name == "FARMSTEADS" else state)
+    return dialog, layers
+
+
+def afresh(name, **states):
+    plugin().dialog.close()
+    clear()
+    dialog, layers = fill_in(**{"EFFORT": 0.3, **states})
+    dialog.form.output.restore(str(FOLDER / f"{name}.gpkg"))
     return dialog, layers
 
 

@@ -6,12 +6,12 @@ import signal
 import zipfile
 
 from desktop import (
+    afresh,
     browser,
     cells,
     changed,
     choose,
     clear,
-    fill_in,
     finish,
     give,
     holders,
@@ -28,14 +28,6 @@ from harness import FOLDER, SAMPLES, children, evaluate, pause, project, rows, s
 from qgis.PyQt.QtCore import Qt
 
 ALL_LIMITS = {"BALANCE": ["area=2%", "soil=3%"], "FIXED": ["yard"], "FARMSTEADS": "farmsteads", "ID": "parcel"}
-
-
-def afresh(name, **states):
-    plugin().dialog.close()
-    clear()
-    dialog, layers = fill_in(**{"EFFORT": 0.3, **states})
-    dialog.form.output.restore(str(FOLDER / f"{name}.gpkg"))
-    return dialog, layers
 
 
 def check_the_engine_runs_only_while_the_dialog_or_the_dock_is_open():
