@@ -74,3 +74,15 @@ def test_one_who_withdraws_drops_their_target():
     mended = mend(outcome_by_hand(grid("abab"), "bbbb", farmers=targets), np.zeros(4, bool), [0])
     assert "".join(mended.lots()["new_owner"]) == "abab"
     assert mended.summary["valid"]
+
+
+def test_a_withdrawal_that_anothers_target_cannot_bear_is_refused():
+    targets = pd.DataFrame({"owner": ["a", "b"], "target": ["0ha", "4ha"]})
+    with pytest.raises(wbcc_gis.InputError, match="targets cannot fit"):
+        mend(outcome_by_hand(grid("abab"), "bbbb", farmers=targets), np.zeros(4, bool), [0])
+
+
+def test_an_early_stop_does_not_turn_the_plan_back_into_todays_holdings(agreed):
+    broken = agreed.edited(np.where(np.arange(399) < 60, 0, agreed.after.labels))
+    with pytest.raises(wbcc_gis.InputError, match="nothing was changed"):
+        mend(broken, np.zeros(399, bool), [], lambda _: True)

@@ -65,7 +65,7 @@ def intervals(
     aim = np.where([balance.use is None for balance in balances], aim, held)
     lower, upper = np.maximum(0, aim - room[0]), np.where(growth[:, None] > 0, aim + room[1], 0)
     for k, balance in enumerate(balances):
-        _check_totals(balance, held[:, k].sum(), lower[:, k].sum(), upper[:, k].sum())
+        check_totals(balance, lower[:, k].sum(), upper[:, k].sum())
 
     staying = held_area * np.minimum(growth, 1)  # land that a farmer asks to be rid of is no exchange
     targets = np.where([own.target is None for own in terms], np.nan, held_area * growth)
@@ -74,7 +74,8 @@ def intervals(
     return lower, upper, np.maximum(0, staying - amount(settings.max_exchange, "--max-exchange").of(staying)), targets
 
 
-def _check_totals(balance: Balance, total: float, least: float, most: float) -> None:
+def check_totals(balance: Balance, least: float, most: float) -> None:
+    total = balance.values.sum()
     if least * (1 - ROUNDING) > total or most * (1 + ROUNDING) < total:
         sums = [shown(balance.name if balance.use is None else AREA, value) for value in (total, least, most)]
         raise InputError(

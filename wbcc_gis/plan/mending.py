@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..errors import InputError
+from ..land.intervals import Balance, check_totals
 from ..solver import solve
 from ..solver.watch import Callback
 from .making import remarks, without_remarks
@@ -20,6 +22,10 @@ def mend(plan: Outcome, pinned: np.ndarray, withdrawn: Sequence[int], progress: 
     staying, scheme = np.isin(np.arange(land.problem.n), withdrawn), land.problem.scheme
     if scheme.targets is not None:
         scheme = replace(scheme, targets=np.where(staying, np.nan, scheme.targets))
+    problem = land.problem.under(scheme).restarted(now, np.zeros(len(now), bool), staying)
+    for k, name in enumerate(land.balances):  # another's target may have needed the land of one who withdraws
+        balance = Balance(name, problem.weights[:, k], use=land.classes.get(k))
+        check_totals(balance, problem.lower[:, k].sum(), problem.upper[:, k].sum())
     # The other aims would move everything to save a block, whichever of them made the plan.
     gentle = land.problem.under(replace(scheme, aim="gentle")).with_kernel("euclidean")
     result = solve(
@@ -29,6 +35,8 @@ def mend(plan: Outcome, pinned: np.ndarray, withdrawn: Sequence[int], progress: 
         threads=settings["threads"],
         progress=progress,
     )
+    if result.stopped and (not result.valid or (result.labels == land.today).all()):  # today is only the fallback
+        raise InputError("The search was stopped before it had mended the plan, so nothing was changed.")
     names = [land.name(farmer) for farmer in withdrawn]
     run = replace(
         plan.run,
@@ -42,5 +50,4 @@ def mend(plan: Outcome, pinned: np.ndarray, withdrawn: Sequence[int], progress: 
         wishes=[row for row in plan.run.wishes if row["owner"] not in names]
         + [{"owner": name, "fixed": "yes"} for name in names],
     )
-    problem = land.problem.under(scheme).restarted(now, np.zeros(len(now), bool), staying)
     return Outcome(replace(land, problem=problem), result.labels, run, plan.colours)
