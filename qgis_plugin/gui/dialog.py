@@ -33,6 +33,8 @@ class Dialog(QDialog):
         self.resize(640, 640)
         self.messages, self.status = QgsMessageBar(), Status()
         self.background, self.counting, self.draft = Background(session), Question(), Draft()
+        project = QgsProject.instance()
+        project.layersWillBeRemoved.connect(self._layers_leave)  # before the form's lists hear of it, and jump
         self.form = Form(iface, self._attempt)
         self.run_button = button("Run", lambda: self._start("consolidate"))
         self.alternatives_button = button(
@@ -58,10 +60,11 @@ class Dialog(QDialog):
         self.counting.answered.connect(lambda found: self._show_holdings(found, HOW_TO_EDIT))
         self.counting.failed.connect(lambda message: self._show_holdings([], message))
         self.form.holdings_changed.connect(lambda: self.soon.start(200))
-        project = QgsProject.instance()
         self.listening = [
             (project.layersAdded, self.form.offer_layers),
             (project.layersRemoved, self.form.offer_layers),
+            (project.layersRemoved, self.form.offer_fields),
+            (project.writeProject, self._project_is_saved),
             (project.readProject, self._recall),
             (project.cleared, self._recall),
         ]
@@ -114,13 +117,22 @@ class Dialog(QDialog):
     def shut_down(self) -> None:
         for signal, slot in self.listening:
             signal.disconnect(slot)
+        QgsProject.instance().layersWillBeRemoved.disconnect(self._layers_leave)
         self.listening = []
         self.background.abandon()
         self.counting.drop()
         self.close()
 
+    def _layers_leave(self, layers: list[str]) -> None:
+        self.form.let_go_of(layers)
+
+    def _project_is_saved(self, *_: Any) -> None:
+        if self.isVisible() and self.form.lots.state():
+            self.form.remember()
+
     def _recall(self, *_: Any) -> None:
         self.background.abandon()
+        self.draft.end()
         self.status.clear()
         self.form.recall()
 

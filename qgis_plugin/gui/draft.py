@@ -54,6 +54,8 @@ class Draft:
         self.layer_id = layer.id()
 
     def end(self) -> None:
-        layer, self.layer_id, self.lots = QgsProject.instance().mapLayer(self.layer_id), "", None
-        if layer is not None:
-            QgsProject.instance().removeMapLayer(layer)
+        """Also removes the draft of a project that was saved during a run."""
+        self.layer_id, self.lots = "", None
+        for layer in QgsProject.instance().mapLayers().values():
+            if layer.customProperty(ROLE) == "draft":
+                QgsProject.instance().removeMapLayer(layer)

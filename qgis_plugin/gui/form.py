@@ -49,6 +49,11 @@ def _input_for(option: Option) -> Any:
     return made
 
 
+def _ids(state: Any) -> list[str]:
+    """Of an option that takes one layer, or several."""
+    return [state] if isinstance(state, str) else state or []
+
+
 class Form(QWidget):
     holdings_changed = pyqtSignal()
 
@@ -59,6 +64,7 @@ class Form(QWidget):
         on_map = picked.OnMap(iface, self.layer, guard)
         self.table, self.fixed, self.wishes = FarmersTable(), picked.FixedLots(on_map), picked.Wishes(on_map)
         self.about_farmers = plain_label()
+        self.had: dict[str, int] = {}  # how many layers an option had before one of them left the project
         self.output.widget.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
         self.output.widget.setFilter("GeoPackage (*.gpkg)")
         self.output.widget.setConfirmOverwrite(False)
@@ -97,6 +103,7 @@ class Form(QWidget):
         state |= {"LOTS": self.lots.state(), "OUTPUT": self.output.state(), "selected": self.selected.isChecked()}
         # The first release called the farmers' terms wishes.
         state |= {"wishes": self.table.terms, "picked_fixed": self.fixed.points, "picked_wishes": self.wishes.wishes}
+        state |= {"had": self.had}
         QgsProject.instance().writeEntry(*STORED, json.dumps(state))
 
     def recall(self) -> None:
@@ -112,11 +119,39 @@ class Form(QWidget):
         self.table.terms = state.get("wishes", {})
         self.fixed.restore(state.get("picked_fixed"))
         self.wishes.restore(state.get("picked_wishes"))
+        self.had = state.get("had", {})
+        for name in self._of_layers():
+            if len(_ids(state.get(name))) > len(_ids(self.inputs[name].state())):
+                self.had[name] = len(_ids(state[name]))
+
+    def _of_layers(self) -> list[str]:
+        return [name for name, field in self.inputs.items() if isinstance(field, (inputs.Layer, inputs.Layers))]
+
+    def let_go_of(self, leaving: list[str]) -> None:
+        """Left alone, a list would jump to some other layer."""
+        for name in self._of_layers():
+            field = self.inputs[name]
+            if set(leaving).intersection(chosen := _ids(field.state())):
+                self.had[name] = max(len(chosen), self.had.get(name, 0))
+                if isinstance(field, inputs.Layer):
+                    field.restore(None)
+
+    def _check_for_lost_layers(self) -> None:
+        """Once, since the fold that holds the option may be closed."""
+        had, self.had = self.had, {}
+        lost = [one for one in OPTIONS if one.name in had and had[one.name] > len(_ids(self.inputs[one.name].state()))]
+        for option in lost:
+            if option.group in self.groups:
+                self.groups[option.group].setCollapsed(False)
+        if lost:
+            raise Failure(
+                f"A layer that was chosen under {', '.join(f'“{option.label}”' for option in lost)} is no longer in "
+                "the project. Choose it again, or press the button again to go on without it."
+            )
 
     def offer_layers(self, *_: Any) -> None:
-        for field in (self.lots, *self.inputs.values()):
-            if isinstance(field, (inputs.Layer, inputs.Layers)):
-                field.restore(field.state())
+        for field in (self.lots, *(self.inputs[name] for name in self._of_layers())):
+            field.restore(field.state())
 
     def offer_fields(self, *_: Any) -> None:
         lots, register, soil = (
@@ -139,6 +174,7 @@ class Form(QWidget):
         return {name: self.inputs[name].value() for name in names} | {"LOTS": lots}
 
     def entered(self) -> Entered:
+        self._check_for_lost_layers()
         values = self.values(self.inputs)
         if values["FARMERS"] and self.table.terms:
             raise Failure("Farmers have limits both in the table and in a farmers file. Clear one of the two.")

@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsField,
     QgsFields,
     QgsMapLayerProxyModel,
     QgsProject,
@@ -21,7 +22,7 @@ from qgis.gui import (
     QgsMapLayerComboBox,
     QgsProjectionSelectionWidget,
 )
-from qgis.PyQt.QtCore import QLocale, Qt
+from qgis.PyQt.QtCore import QLocale, Qt, QVariant
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from ..core.options import LANGUAGES, Option, with_labels
@@ -32,15 +33,15 @@ MOST_VALUES = 1000  # to tick from
 
 
 class Columns:
-    """The fields of one or more layers, such as the lots and their register. The first layer that has a name wins."""
+    """The fields of one or more layers, such as the lots and their register."""
 
     def __init__(self, *layers: Any) -> None:
         self.layers = [layer for layer in layers if layer is not None]
 
     def values(self, name: str) -> list[str]:
         """As text, with a blank for NULL."""
-        layer = next((layer for layer in self.layers if layer.fields().indexOf(name) >= 0), None)
-        found = layer.uniqueValues(layer.fields().indexOf(name), MOST_VALUES) if layer is not None else []
+        layers = [layer for layer in self.layers if layer.fields().indexOf(name) >= 0]
+        found = [value for layer in layers for value in layer.uniqueValues(layer.fields().indexOf(name), MOST_VALUES)]
         return sorted({_text(value_of(value)) for value in found}, key=lambda text: (len(text) * text.isdigit(), text))
 
 
@@ -67,24 +68,39 @@ class Input:
 
 
 class Field(Input):
+    """A name stays chosen while no layer has it. A run then says so, and does not go on without that limit."""
+
     def __init__(self, option: Option | None = None) -> None:
-        self.widget = QgsFieldComboBox()
+        self.widget, self.offered = QgsFieldComboBox(), QgsFields()
         self.widget.setAllowEmptyFieldName(True)
 
     def offer(self, columns: Columns, first: Iterable[Any] = ()) -> None:
-        name, fields = self.state(), QgsFields()
+        self.offered = QgsFields()
         for field in (*first, *(field for layer in columns.layers for field in layer.fields())):
-            fields.append(field)  # unless the name is taken
+            self.offered.append(field)  # unless the name is taken
+        self._list(self.state())
+
+    def _list(self, name: str) -> None:
+        """With `name` chosen, and no signal."""
+        fields = QgsFields(self.offered)
+        if name and not self.has(name):
+            missing = QgsField(name, QVariant.String)
+            missing.setAlias(f"{name} (missing)")
+            fields.append(missing)
         self.widget.blockSignals(True)
         self.widget.setFields(fields)
-        self.restore(name)
+        self.widget.setField(name)
         self.widget.blockSignals(False)
+
+    def has(self, name: str) -> bool:
+        return self.offered.lookupField(name) >= 0
 
     def state(self) -> Any:
         return self.widget.currentField()
 
     def restore(self, state: Any) -> None:
-        self.widget.setField(state or "")
+        self._list(state or "")
+        self.widget.fieldChanged.emit(self.state())
 
 
 class Number(Input):

@@ -21,12 +21,18 @@ class Keys(Input):
     def __init__(self, option: Option) -> None:
         self.ours, self.theirs = Field(), Field()
         self.widget = in_a_row(self.ours.widget, QLabel("="), self.theirs.widget, stretch=(1, 0, 1))
-        self.ours.widget.fieldChanged.connect(lambda name: self.theirs.restore(self.theirs.state() or name))
+        self.ours.widget.fieldChanged.connect(self._match)
+        self.has_register = False
+
+    def _match(self, name: str) -> None:
+        if not self.theirs.state() and self.theirs.has(name):
+            self.theirs.restore(name)
 
     def offer(self, columns: Columns) -> None:
         self.ours.offer(Columns(*columns.layers[:1]))
         self.theirs.offer(Columns(*columns.layers[1:]))
-        self.widget.setEnabled(len(columns.layers) > 1)
+        self.has_register = len(columns.layers) > 1
+        self.widget.setEnabled(self.has_register)
 
     def state(self) -> Any:
         return [self.ours.state(), self.theirs.state()]
@@ -36,7 +42,7 @@ class Keys(Input):
             field.restore(name)
 
     def value(self) -> Any:
-        return "=".join(self.state()) if all(self.state()) else None
+        return "=".join(self.state()) if self.has_register and all(self.state()) else None
 
 
 class Values(Input):
