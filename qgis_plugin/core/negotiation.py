@@ -49,6 +49,12 @@ class Negotiation:
             raise Failure("Turn off transaction groups under Project > Properties > Data Sources to negotiate a plan.")
         if edits and (edits.changedGeometries() or edits.addedFeatures() or edits.deletedFeatureIds()):
             raise Failure("Lots were reshaped, added or deleted, and a plan moves no boundary. Undo that.")
+        for field in (self.facts["owner_column"], "lot_id"):  # saved, such an edit would spoil the plan
+            if self._unsaved(field):
+                raise Failure(f"The field {field} was edited, and only new_owner may be. Undo that.")
+        for field in (self.facts["owner_column"], "lot_id", "new_owner"):
+            if self.layer.fields().indexOf(field) < 0:
+                raise Failure(f"The field {field} was deleted or renamed, and the plan needs it. Undo that.")
         return self._file | {"edits": list(self._unsaved("new_owner").items())}
 
     def _unsaved(self, field: str) -> dict[int, Any]:

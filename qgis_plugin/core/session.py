@@ -151,6 +151,8 @@ class Session:
             return Cancelled()
         if status in BASE_PYTHON_IS_GONE:
             return self._damaged("the Python that it was made from has been moved or removed")
+        if any(line.lower().startswith("unknown option: -p") for line in printed):
+            return self._damaged("its Python is older than 3.11")
         if found := [line for line in printed if DAMAGED.search(line)]:
             return self._damaged(found[-1].strip())
         return Ended(

@@ -6,7 +6,7 @@ import json
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorLayer
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog
@@ -60,6 +60,8 @@ class Dock(QgsDockWidget):
             signal.connect(lambda _: self.drawing.start(0))
         self.opened.connect(lambda: self.soon.start(0))
         iface.currentLayerChanged.connect(self._follow)
+        _project().layersAdded.connect(self._hear_saves)
+        self._hear_saves(_project().mapLayers().values())
 
     def _timer(self, slot: Callable[[], Any]) -> Any:
         timer = QTimer(self)
@@ -84,7 +86,6 @@ class Dock(QgsDockWidget):
             layer.setCustomProperty(ALTERNATIVES, json.dumps(kept))
         self._attach(layer, then)
         self.iface.setActiveLayer(layer)
-        results.show_side(_project(), layer, True)
         canvas = self.iface.mapCanvas()
         if not canvas.extent().intersects(canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())):
             self.iface.zoomToActiveLayer()
@@ -102,15 +103,32 @@ class Dock(QgsDockWidget):
     def _follow(self, layer: Any) -> None:
         """Clicking the lots of another plan in the layers panel turns to that plan."""
         is_plan = layer is not None and layer.isValid() and layer.customProperty(results.ROLE) == "lots"
-        if is_plan and layer is not self.layer and self.background.task is None and self.isEnabled():
+        is_new = layer is not self.layer or self.isHidden()
+        if is_plan and is_new and self.background.task is None and self.isEnabled():
             self._attach(layer, may_install=False)
+
+    def show_after(self) -> None:
+        """The map must show the plan that the figures are of."""
+        self.panel.after.setChecked(True)
+        results.show_side(_project(), self.layer, True)
+
+    def _hear_saves(self, layers: Any) -> None:
+        """The plan's file may be in the project a second time, and be edited there."""
+        for layer in layers:
+            if isinstance(layer, QgsVectorLayer):
+                layer.afterCommitChanges.connect(self._some_layer_was_saved)
+
+    def _some_layer_was_saved(self) -> None:
+        if self.layer is not None and self.sender() in results.layers_of(_project(), self.path):
+            if self.sender() is not self.layer:
+                self.layer.triggerRepaint()
+            self._was_saved()
 
     def _attach(self, layer: Any, then: Any = None, may_install: bool = True) -> None:
         self._detach()
         self.layer = layer
         self.listening = [
             (layer.undoStack().indexChanged, self._edited),  # ours, the attribute table's, and undo and redo
-            (layer.afterCommitChanges, self._was_saved),
             (layer.subsetStringChanged, self._was_saved),
             (layer.willBeDeleted, self._detach),
         ]
@@ -119,7 +137,7 @@ class Dock(QgsDockWidget):
         plans = json.loads(layer.customProperty(ALTERNATIVES, "[]"))
         files = [plan["file"] for plan in plans]
         self.panel.show_alternatives(plans, files.index(self.path.name) if self.path.name in files else -1)
-        self.panel.after.setChecked(True)
+        self.show_after()
         self.setUserVisible(True)
         self._show_no_figures("The engine is needed to check it. Open it with Land Consolidation > Open a Plan.")
         if may_install or profile.engine().state != "missing":
@@ -169,6 +187,7 @@ class Dock(QgsDockWidget):
 
     def shut_down(self) -> None:
         self.iface.currentLayerChanged.disconnect(self._follow)
+        _project().layersAdded.disconnect(self._hear_saves)
         self._detach()
         self.drawing.timeout.disconnect()
         self.marks.remove()

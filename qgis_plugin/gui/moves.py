@@ -73,7 +73,7 @@ class Moves:
         return self.dock.figures
 
     def _select(self) -> None:
-        self.panel.after.setChecked(True)
+        self.dock.show_after()
         self.dock.iface.setActiveLayer(self.dock.layer)
         self.dock.iface.actionSelectRectangle().trigger()
 
@@ -89,21 +89,29 @@ class Moves:
         self._after_edit()
 
     def _pin(self, pin: bool) -> None:
-        self.panel.after.setChecked(True)
-        rows = self.dock.talks.selected() or (self._figures() and self.dock.held_by(self.panel.chosen()))
+        self.dock.show_after()
+        if self.dock.layer.selectedFeatureCount():
+            rows = self.dock.talks.selected()
+        else:
+            rows = self._figures() and self.dock.held_by(self.panel.chosen())
         if not rows:
-            raise Failure("Select lots on the map, or choose a farmer to take all of theirs.")
+            raise Failure("Select lots of the scheme on the map, or select none and choose a farmer for all of theirs.")
         self.dock.talks.pin(dict.fromkeys(rows, pin), "Pin lots" if pin else "Unpin lots")
         self._after_edit()
 
     def _undo(self) -> None:
+        if not self.dock.layer.undoStack().canUndo():
+            raise Failure(
+                "This plan has no unsaved change to undo. To take back a withdrawal, click the layer After of the "
+                "earlier plan."
+            )
         self.dock.layer.undoStack().undo()
         self.forget()
         self._after_edit()
 
     def _after_edit(self) -> None:
         self.dock.update_figures()
-        self.panel.after.setChecked(True)
+        self.dock.show_after()
         self.dock.layer.removeSelection()
         self.dock.layer.triggerRepaint()
 
@@ -127,7 +135,7 @@ class Moves:
 
     def _preview(self, moves: list[Any]) -> None:
         if moves:
-            self.panel.after.setChecked(True)
+            self.dock.show_after()
         self.dock.marks.preview(self.dock.talks, moves)
 
     def _apply(self, moves: list[Any], what: str) -> None:
@@ -151,7 +159,8 @@ class Moves:
                 raise Failure("The plan was edited in the meantime. Try again.")
             then(found)
             if not found["valid"]:
-                raise Failure("No valid plan was found with these pins, and this is the closest. Unpin some lots.")
+                advice = "Unpin some lots." if given["pinned"] else "Run again with wider limits."
+                raise Failure(f"No plan was found that keeps every limit, and this is the closest. {advice}")
 
         self.dock.background.with_engine(lambda feedback: self.session.ask(what, feedback, **given), done, keeps=True)
 
@@ -164,21 +173,20 @@ class Moves:
         name, output = dock.talks.facts["names"][farmer], runner.unused(dock.path)
 
         def opened(found: dict[str, Any]) -> None:
-            wanted, saved = set(found["pinned"]), set(dock.talks.pinned())
-            dock.talks.pin({row: row in wanted for row in wanted ^ saved}, "Carry pins over")
             self.panel.farmer.setCurrentIndex(farmer)
             self._show_moved(found["moves"], f"{name} withdrawn")
 
         def done(found: dict[str, Any]) -> None:
             dock.open_plan(output, self.panel.curve.plans, lambda: opened(found))
 
-        self._search("withdraw", done, farmer=farmer, output=output)
+        self._search("withdraw", done, farmer=farmer, output=output, pins_in=negotiation.PINNED)
 
     def _check(self) -> None:
         def done(summary: dict[str, Any]) -> None:
             for layer in results.layers_of(QgsProject.instance(), self.dock.path):
                 layer.reload()
                 layer.triggerRepaint()
+            self.dock.update_figures()
             level = Qgis.MessageLevel.Success if summary["valid"] else Qgis.MessageLevel.Critical
             tell(
                 self.dock.iface.messageBar(), " ".join(["Saved.", runner.describe(summary), *summary["broken"]]), level

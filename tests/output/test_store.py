@@ -13,7 +13,7 @@ import pytest
 import shapely
 
 import wbcc_gis
-from tests.support import ROOT, grid, layer, owners, quick
+from tests.support import ROOT, grid, layer, owners, quick, sql
 from wbcc_gis import InputError
 from wbcc_gis.files.geopackage import connect
 
@@ -24,11 +24,6 @@ LAYERS = {"lots", "blocks", "blocks_before", "farmers", "exchanges", "sites", "l
 def saved(tmp_path):
     quick(grid("aababb", "......")).to_file(tmp_path / "plan.gpkg")
     return tmp_path / "plan.gpkg"
-
-
-def sql(path, statement):
-    with closing(connect(path)) as file, file:
-        return file.execute(statement).fetchall()
 
 
 def test_the_file_as_fiona_reads_it(village_plan, tmp_path, engine):
@@ -113,7 +108,7 @@ def test_update_works_while_the_file_is_open_as_in_qgis(saved):
         ("UPDATE lots SET new_owner = 'A' WHERE lot_id = 2", "gives lot 2 to someone.*Did you mean 'a'"),
         ("UPDATE lots SET new_owner = NULL WHERE lot_id = 2", "blank for lot 2"),
         ("UPDATE lots SET new_owner = 'a' WHERE lot_id = 7", "Lot 7 has no owner"),
-        ("UPDATE lots SET farmer = 'b' WHERE lot_id = 1", "'farmer' was changed for lot 1"),
+        ("UPDATE lots SET farmer = 'b' WHERE lot_id = 1", r"'farmer' was changed for lot 1 \(it was a\)"),
         ("DELETE FROM lots WHERE lot_id = 3", r"removed or renamed \(lot_id 3\)"),
         ("UPDATE run SET format_version = 3", "Upgrade"),
         ("UPDATE links SET kind = 'Cut'", "has the kind 'Cut'"),

@@ -12,7 +12,7 @@ from tests.benchmarks.layers import region
 from tests.support import VILLAGE, quick
 
 pytestmark = pytest.mark.long
-SCRIPTS = ("algorithms.py", "first_use.py", "meeting.py", "scheme.py")
+SCRIPTS = ("algorithms.py", "first_use.py", "meeting.py", "mishaps.py", "scheme.py")
 
 
 def checks(script):
@@ -33,6 +33,7 @@ def outcomes(new_qgis):
         "algorithms.py": lambda script: new_qgis().with_plugin().headless(script),
         "first_use.py": lambda script: new_qgis().desktop(script),
         "meeting.py": lambda script: with_a_district(new_qgis().with_plugin()).desktop(script),
+        "mishaps.py": lambda script: new_qgis().with_plugin().desktop(script),
         "scheme.py": lambda script: new_qgis().with_plugin().desktop(script),
     }
 

@@ -16,7 +16,7 @@ from qgis_plugin.core import child
 from qgis_plugin.core.child import Cancelled, Failure, Feedback
 from qgis_plugin.core.engine import Engine
 from qgis_plugin.core.session import Session
-from tests.support import ROOT, VILLAGE, grid, quick
+from tests.support import ROOT, VILLAGE, grid, quick, sql
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="These tests look into /proc.")
 ON_THE_VILLAGE = {"folder": VILLAGE.parent, "lots": "village.gpkg:lots"}
@@ -70,6 +70,13 @@ def test_an_edit_that_makes_no_sense_is_named(session, tmp_path, edit, words):
     quick(grid("abab.")).to_file(tmp_path / "plan.gpkg")
     with pytest.raises(Failure, match=words):
         session.ask("figures", Feedback(), state=state_of(tmp_path / "plan.gpkg", [edit]))
+
+
+def test_an_edit_by_another_program_is_seen_at_the_next_question(session, tmp_path):
+    quick(grid("abab")).to_file(path := tmp_path / "plan.gpkg")
+    assert session.ask("figures", Feedback(), state=state_of(path))["summary"]["valid"]
+    sql(path, "UPDATE lots SET new_owner = 'a'")
+    assert not session.ask("figures", Feedback(), state=state_of(path))["summary"]["valid"]
 
 
 def test_a_co_owned_lot_moves_with_all_its_rows(session, tmp_path):
@@ -179,6 +186,13 @@ def test_the_engine_dies_in_the_middle_of_a_search_when_its_parent_is_killed(tmp
 def test_an_environment_with_another_version_is_refused():
     with pytest.raises(Failure, match=rf"it has wbcc-gis {wbcc_gis.__version__}.*Install wbcc-gis 9\.9"):
         new_session(version="9.9").ask("warm_up", Feedback())
+
+
+def test_too_old_a_python_is_named(tmp_path):
+    (python := tmp_path / "python").write_text("#!/bin/sh\necho 'Unknown option: -P' >&2\nexit 2")
+    python.chmod(0o755)
+    with pytest.raises(Failure, match=r"older than 3\.11"):
+        new_session(python).ask("warm_up", Feedback())
 
 
 @pytest.mark.parametrize("status", [103, 106, 107])

@@ -9,7 +9,7 @@ import os
 import sqlite3
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import fields
 from functools import cache, partial
 from pathlib import Path
@@ -24,6 +24,7 @@ from ..errors import InputError, listed
 from ..files.geopackage import primary_key
 from ..files.reading import read_layer
 from ..files.sources import split_source
+from ..files.text import text
 from ..land import links
 from ..land.columns import key
 from ..land.land import Land
@@ -49,10 +50,7 @@ def opened(path: Path) -> Iterator[tuple[Outcome, sqlite3.Connection, int, Path]
     with ExitStack() as stack:
         copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="wbcc-gis-"))) / "plan.gpkg"
         try:
-            # In a read-only folder, SQLite opens a file that QGIS has edited only if told that it cannot change.
-            sealed = not os.access(path.parent, os.W_OK) and not path.with_name(f"{path.name}-wal").exists()
-            name = f"file:{quote(path.as_posix())}?immutable=1" if sealed else str(path)
-            live = stack.enter_context(closing(sqlite3.connect(name, timeout=2, uri=sealed)))
+            live = stack.enter_context(closing(_connect(path)))
             version = data_version(live)
             with closing(sqlite3.connect(copy)) as file:
                 copy_database(live, file)
@@ -70,6 +68,21 @@ def opened(path: Path) -> Iterator[tuple[Outcome, sqlite3.Connection, int, Path]
                 "an earlier copy of it."
             ) from error
         yield plan, live, version, copy
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    # In a read-only folder, SQLite opens a file that QGIS has edited only if told that it cannot change.
+    sealed = not os.access(path.parent, os.W_OK) and not path.with_name(f"{path.name}-wal").exists()
+    return sqlite3.connect(f"file:{quote(path.as_posix())}?immutable=1" if sealed else str(path), timeout=2, uri=sealed)
+
+
+def saved_holders(path: Path) -> str | None:
+    """All of new_owner as one text, which tells at little cost whether someone has changed it. None if unreadable."""
+    with suppress(sqlite3.Error):
+        if path.is_file():  # or SQLite would make one
+            with closing(_connect(path)) as file:
+                return file.execute("SELECT group_concat(quote(new_owner)) FROM lots").fetchone()[0]
+    return None
 
 
 def data_version(file: sqlite3.Connection) -> int:
@@ -166,7 +179,8 @@ def _check_owners(path: Path, land: Land, facts: pd.DataFrame) -> None:
     column, ids = land.owner_column, land.survey.ids
     given = land.survey.frame.get(column, [None] * len(ids))
     stored = facts.get("as_written", land.owners)  # a co-owner's row names that person, and not the party
-    if edits := [lot for lot, now, then in zip(ids, given, stored, strict=True) if key(now) != key(then)]:
+    rows = zip(ids, given, stored, strict=True)
+    if edits := [f"{lot} (it was {text(then) or 'blank'})" for lot, now, then in rows if key(now) != key(then)]:
         raise InputError(
             f"{path.name}: the column {column!r} was changed for lot {listed(edits)}. It holds today's owners. Set it "
             "back, and make the change in new_owner."

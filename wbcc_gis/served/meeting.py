@@ -4,15 +4,19 @@ Each request brings the whole `state`: the plan's `file`, a `reading` that chang
 unsaved `edits` of new_owner as pairs of a row and a name. So nothing is lost with this process. Lots go by their row.
 """
 
+from copy import copy
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..errors import InputError
 from ..land.columns import match_owners
 from ..land.land import Land
 from ..languages import ENGLISH
-from ..output.reopening import read_plan
+from ..output.reopening import read_plan, saved_holders
 from ..output.store import write_plan
 from ..plan import suggestions, trades
 from ..plan.breaches import broken_by_farmer, broken_limits
@@ -33,7 +37,7 @@ def by_row(land: Land, labels: np.ndarray) -> list[int]:
 class Meeting:
     def __init__(self, streams: Streams) -> None:
         self.streams = streams
-        self._read: tuple[tuple[str, str], Outcome] | None = None
+        self._read: tuple[tuple[str, str, str | None], Outcome] | None = None
 
     def facts(self, state: State) -> dict[str, Any]:
         """What no edit changes."""
@@ -51,6 +55,7 @@ class Meeting:
             for k in range(len(land.balances))
         ]
         return {
+            "owner_column": land.owner_column,
             "ids": land.survey.ids.tolist(),
             "points": land.point_of.tolist(),
             "today": by_row(land, land.today),
@@ -108,8 +113,11 @@ class Meeting:
         mended = mend(plan, _marked(plan.land, pinned), [], self.streams.progress)
         return {"moves": _moves(plan, mended.after.labels), "valid": mended.after.valid}
 
-    def withdraw(self, state: State, pinned: list[int], farmer: int, output: str) -> dict[str, Any]:
-        """The farmer's limits change, so this is a new plan file. Pins on their land, old or new, give way."""
+    def withdraw(self, state: State, pinned: list[int], farmer: int, output: str, pins_in: str) -> dict[str, Any]:
+        """The farmer's limits change, so this is a new plan file.
+
+        Pins on their land, old or new, give way. The others are written to its column `pins_in`.
+        """
         plan = self._current(state)
         land = plan.land
         if land.problem.stays[farmer]:
@@ -117,12 +125,15 @@ class Meeting:
         kept = _marked(land, pinned) & (land.today != farmer) & (plan.after.labels != farmer)
         mended = mend(plan, kept, [farmer], self.streams.progress)
         self.streams.tell("Writing", 1.0)
+        if pinned or pins_in in land.survey.frame:
+            survey, pins = copy(land.survey), [1 if point >= 0 and kept[point] else None for point in land.point_of]
+            survey.frame = survey.frame.assign(**{pins_in: pd.array(pins, "Int32")})
+            mended = Outcome(replace(mended.land, survey=survey), mended.after.labels, mended.run, mended.colours)
         write_plan(mended, output, overwrite=False)
-        pins = [row for row in pinned if land.point_of[row] >= 0 and kept[land.point_of[row]]]
-        return {"moves": _moves(plan, mended.after.labels), "valid": mended.after.valid, "pinned": pins}
+        return {"moves": _moves(plan, mended.after.labels), "valid": mended.after.valid}
 
     def _saved(self, state: State) -> Outcome:
-        wanted = state["file"], state["reading"]
+        wanted = state["file"], state["reading"], saved_holders(Path(state["file"]))  # another program may write to it
         if self._read is None or self._read[0] != wanted:
             self._read = wanted, read_plan(state["file"])
         return self._read[1]
