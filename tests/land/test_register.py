@@ -67,6 +67,24 @@ def test_the_registers_owners_stand_and_the_lots_keep_their_other_columns():
     assert list(lots.columns) == ["no", "geometry", "farmer", "value"]
 
 
+def test_a_corrected_register_outranks_its_copy_in_the_lots():
+    lots = bare().assign(farmer=["Ash", "Oak"] * 2, value=[1, 20, 30, 44], use=["field", "field", "field", "house"])
+    table = register(*ROWS[:3], ("04", "Oak", None)).assign(use=["field", "house", "field", None])
+    land = land_of(lots, join=table, on="no=parcel", balance="value")
+    assert land.problem.weights[:, 0].tolist() == [10, 20, 30, 44]
+    assert land.survey.frame["value_1"].tolist() == [1, 20, 30, 44]
+    assert "differ in 'value' for lot 1, 4" in said(land)
+    assert land_of(lots, join=table, on="no=parcel", exclude="use=house").excluded.tolist() == [1, 3]
+
+
+@pytest.mark.parametrize("names", [("Oak", "Ash"), (10, 9)])
+def test_the_layer_of_a_plan_with_co_owners_is_mended_without_the_register(names):
+    table = pd.DataFrame({"parcel": ["01", "01", "02", "03", "04"], "farmer": [*names, *names, names[0]]})
+    plan = quick(bare(), join=table, on="no=parcel")
+    assert plan.lots["farmer"][0] == f"{names[1]} & {names[0]}"
+    assert quick(plan.lots, start="new_owner").farmers["owner"].tolist() == plan.farmers["owner"].tolist()
+
+
 def test_a_missing_owner_column_points_to_the_table_that_has_it(tmp_path):
     bare().to_file(path := tmp_path / "cadastre.gpkg", layer="lots")
     pyogrio.write_dataframe(register(), path, layer="book")

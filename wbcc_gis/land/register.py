@@ -12,7 +12,9 @@ from ..files.spreadsheet import Number
 from ..files.tables import heading, read_table, tables_in
 from ..files.text import free_name, key, text
 from ..settings import Settings
+from .co_owners import AND
 from .columns import find_column
+from .intervals import AREA, WORTH
 from .records import split_setting
 from .survey import Survey
 
@@ -39,7 +41,7 @@ def join_register(survey: Survey, settings: Settings) -> tuple[pd.DataFrame, str
     if not len(cells.columns):
         raise InputError(f"--join: {table.name} has only the column {theirs!r}. Give the table with the owners.")
     joined = pd.DataFrame({name: _typed(cells[name]) for name in cells}).reindex(pairs[:, 1]).set_axis(pairs[:, 0])
-    return _add_columns(survey, joined, table.name, settings.owner), table.name
+    return _add_columns(survey, joined, table.name, settings), table.name
 
 
 def register_hint(source: Any, wanted: object, settings: Settings) -> str:
@@ -103,20 +105,43 @@ def _typed(cells: pd.Series) -> pd.Series:
     return pd.Series([cell or None for cell in cells], dtype=object)
 
 
-def _add_columns(survey: Survey, joined: pd.DataFrame, register: str, owner: object) -> pd.DataFrame:
-    frame, names = survey.frame.copy(), []
-    for name in joined.columns:
-        values = _by_row(joined[name])
+def _named_by(settings: Settings, columns: pd.Index) -> set[str]:
+    """The columns that the settings use."""
+    s = settings
+    balances = (split_setting(columns, written)[0] for written in s.balance)
+    terms = (split_setting(columns, written)[0] for written in (*s.exclude, *s.fixed_terms, s.classes))
+    used = [*terms, s.start, s.rate if s.rate_map is None else None]
+    used += [name for name in balances if str(name).casefold() not in (AREA, WORTH)]
+    return {key(name).casefold() for name in used if name is not None}
+
+
+def _add_columns(survey: Survey, joined: pd.DataFrame, register: str, settings: Settings) -> pd.DataFrame:
+    frame, names, used = survey.frame.copy(), [], _named_by(settings, joined.columns)
+    for name in list(joined.columns):
+        is_owner = heading(name) == heading(settings.owner)
+        values = _by_row(joined[name], is_owner)
         taken = next((column for column in frame.columns if str(column).casefold() == name.casefold()), None)
         other = free_name(name, [*frame.columns, *joined.columns])
         if taken is None:
             pass
         elif list(map(key, frame[taken])) == list(map(key, values)):
             name = taken
-        elif heading(name) == heading(owner):
+        elif is_owner:
             frame = frame.rename(columns={taken: other})
             survey.notices.append(
                 f"The owners are taken from {register}. The lots' own {taken!r} is kept as {other!r}."
+            )
+        elif key(name).casefold() in used:  # a plan's layer has a copy of the register, which may be corrected since
+            own = frame[taken].astype(object).reset_index(drop=True)
+            blank = np.array([not key(value) for value in values])
+            differing = [lot for lot, new, old in zip(survey.ids, values, own, strict=True) if key(new) != key(old)]
+            if (filled := blank & own.map(key).to_numpy(bool)).any():
+                joined[name] = joined[name].astype(object).mask(filled[joined.index], own[joined.index].to_numpy())
+                values = _by_row(joined[name], is_owner)
+            frame = frame.rename(columns={taken: other})
+            survey.notices.append(
+                f"The lots and {register} differ in {name!r} for lot {listed(differing)}. The register's values are "
+                f"used, unless they are blank. The lots' own are kept as {other!r}."
             )
         else:
             survey.notices.append(f"The lots have a column {taken!r} too, so that of {register} is named {other!r}.")
@@ -127,12 +152,19 @@ def _add_columns(survey: Survey, joined: pd.DataFrame, register: str, owner: obj
     return joined.set_axis(names, axis=1)
 
 
-def _by_row(values: pd.Series) -> pd.Series:
+def _by_row(values: pd.Series, are_owners: bool) -> pd.Series:
+    """Co-owners are written as their party is named, so that a plan's layer can be read without the register."""
     several: dict[int, dict[str, object]] = defaultdict(dict)
     for row, value in values[values.index.duplicated(keep=False)].dropna().items():
         several[row].setdefault(key(value), value)
     single = values.groupby(level=0).first() if several else values[~values.index.duplicated()]
-    texts = {row: "; ".join(map(text, found.values())) for row, found in several.items() if len(found) > 1}
+    texts = {row: _in_one_text(found, are_owners) for row, found in several.items() if len(found) > 1}
     if texts or single.dtype == object:
         return pd.Series([texts.get(row) or text(value) or None for row, value in single.items()], dtype=object)
     return single
+
+
+def _in_one_text(found: dict[str, Any], are_owners: bool) -> str:
+    if not are_owners:
+        return "; ".join(map(text, found.values()))
+    return AND.join(map(text, sorted(found.values(), key=lambda name: key(name) if isinstance(name, str) else name)))
