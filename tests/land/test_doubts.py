@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import wbcc_gis
-from tests.support import grid, layer, linked, notices
+from tests.support import grid, land_of, layer, linked, notices
 from wbcc_gis import InputError
 from wbcc_gis.land.columns import read_numbers, read_owners
 from wbcc_gis.land.farmers_table import read_farmers_table
@@ -82,6 +82,13 @@ def test_a_point_before_three_digits():
     assert amount(str(Amount(2.125, False)), "").value == 2.125
     with pytest.raises(InputError, match="could be 2000"):
         amount("2.000m2", "")
+
+
+def test_a_rate_with_a_point_before_three_digits_is_not_guessed_at():
+    lots = grid("ab", price=["42.500", "41.000"])
+    for given in ({}, {"rate_map": lots}):
+        with pytest.raises(InputError, match=r"'42\.500' could be 42500"):
+            land_of(lots, rate="price", **given)
 
 
 @pytest.mark.parametrize(

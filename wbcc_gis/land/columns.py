@@ -110,8 +110,8 @@ def read_numbers(
         typed = [text(cell) for cell in cells if _is_typed(cell)]
         mark = mark_in_use(typed)
         said = f"{counted(len(typed), 'value')} in {column.name!r} are text, and were read as numbers."
-        # If all are like 1.250, either reading gives the same shares. Beside 980 it would not.
-        if typed and len(typed) == len(cells) and all(is_ambiguous(cell) and "." in cell for cell in typed):
+        # If all are like 1.250, either reading gives the same shares. Beside 980 it would not, nor the same payments.
+        if flag == "--balance" and len(typed) == len(cells) > 0 and all(is_ambiguous(n) and "." in n for n in typed):
             mark, said = ".", f"{said} The point in {typed[0]} is taken for a decimal point."
         values, faults = np.full(len(cells), np.nan), {}
         for row, cell in enumerate(cells):
