@@ -47,6 +47,26 @@ def test_fronting_a_polygon(spans, expected):
     assert fronts(spans, box(0, -6, 100, 6)) == expected
 
 
+@pytest.mark.parametrize(
+    ("barrier", "crossing", "expected"),
+    [
+        (box(0, 2, 100, 8), None, [0, 1]),  # a stream beside the road
+        (LineString([(0, 6), (100, 6)]), None, [0, 1]),
+        (box(0, 2, 100, 8), shapely.Point(50, 5), [1, 1]),
+        (ROAD, None, [1, 1]),  # the road is the barrier
+        (box(0, -4, 100, 8), None, [1, 1]),
+    ],
+)
+def test_a_barrier_between_a_lot_and_the_road(barrier, crossing, expected):
+    given = {"barriers": layer([barrier])} | ({"crossings": layer([crossing])} if crossing else {})
+    assert fronts([(9, 50), (-50, -5)], **given) == expected
+
+
+def test_an_outlying_scrap_gives_its_lot_no_road():
+    lots = layer([box(0, 500, 100, 600) | box(0, 0, 5, 5), box(50, 0, 100, 50) | box(0, 700, 5, 705)], farmer=["a"] * 2)
+    assert land_of(lots, roads=layer([ROAD])).problem.scheme.fronts_road.tolist() == [0, 1]
+
+
 def test_an_excluded_road_lot_needs_no_line_in_every_branch():
     web = box(0, -6, 100, 6) | box(100, -900, 112, 900)
     lots = layer([box(0, 6, 100, 50), web], farmer="a", use=["field", "road"])

@@ -120,9 +120,9 @@ def read_land(lots: Any, settings: Settings, graph: Any = None) -> Land:
     yards = read_farmsteads(survey, settings, held.column, names)
     wishes = Scheme().wishes if settings.wishes is None else read_wishes(survey, settings, names, held.first, rows)
     roads = read_roads(survey, rows, yards, settings) if settings.roads else np.zeros(0, object)
-    fronts_road = fronting(survey, rows, roads) if settings.roads else None
 
     _link(held, settings, graph)  # the slow step comes after all that can be refused quickly
+    fronts_road = fronting(survey, rows, roads, settings) if settings.roads else None
     stuck = overlapping(shapes, ids, notices) | unvalued
     if start is not None:
         start[stuck] = today[stuck]

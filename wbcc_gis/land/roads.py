@@ -1,5 +1,7 @@
 """The roads, and which lots front one."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import shapely
 
@@ -7,7 +9,7 @@ from ..errors import InputError, counted, listed
 from ..settings import Settings
 from .network import segments
 from .overlay import tiled
-from .shapes import POLYGON, single_parts, valid_polygons
+from .shapes import POLYGON, main_fields, single_parts, valid_polygons
 from .survey import Survey
 
 # All in metres.
@@ -45,21 +47,29 @@ def read_roads(survey: Survey, rows: np.ndarray, yards: np.ndarray, settings: Se
     return np.concatenate(found)
 
 
-def fronting(survey: Survey, rows: np.ndarray, roads: np.ndarray) -> np.ndarray:
-    """Which of these lots front a road. Any lot of the layer may lie in the way, in the scheme or not."""
+def fronting(survey: Survey, rows: np.ndarray, roads: np.ndarray, settings: Settings) -> np.ndarray:
+    """Which of these lots front a road. A barrier or any lot of the layer may lie in the way, in the scheme or not."""
     roads, tree = survey.metres.of(roads), shapely.STRtree(survey.shapes)
+    # An outlying part is not in its lot's block, so it gives that block no road.
+    fields = shapely.STRtree(main_fields(survey.shapes, max(settings.snap, settings.gap, 1e-6), survey.ids, []))
     areas = shapely.get_dimensions(roads) == 2
     lines, kerbs = _pieces(roads[~areas]), _pieces(shapely.boundary(roads[areas]))
     tiles = tiled(roads[areas])[0]
     fronts = np.zeros(len(survey.shapes), bool)
-    fronts[shapely.STRtree(shapely.point_on_surface(survey.shapes)).query(tiles, predicate="contains")[1]] = True
+    fronts[shapely.STRtree(shapely.point_on_surface(fields.geometries)).query(tiles, predicate="contains")[1]] = True
     in_the_way = ~fronts & ~_road_lots(survey, rows, tree, lines)
+    ground = _Ground(
+        fields.geometries,
+        shapely.STRtree(survey.shapes[in_the_way]),
+        shapely.STRtree(survey.metres.of(survey.barriers)),
+        shapely.STRtree(survey.metres.of(survey.crossings)),
+    )
 
-    piece, lot = tree.query(lines, predicate="dwithin", distance=FROM_LINE)
-    fronts[_over_open_ground(tree, in_the_way, lot, lines[piece], CARRIAGEWAY)] = True
+    piece, lot = fields.query(lines, predicate="dwithin", distance=FROM_LINE)
+    fronts[ground.reaching(lot, lines[piece], CARRIAGEWAY)] = True
     # A lot that meets a polygon only at a corner has no frontage, so it must lie square to a kerb.
-    piece, lot = tree.query(_beside(kerbs), predicate="intersects")
-    fronts[_over_open_ground(tree, in_the_way, lot, kerbs[piece], KERB)] = True
+    piece, lot = fields.query(_beside(kerbs), predicate="intersects")
+    fronts[ground.reaching(lot, kerbs[piece], KERB)] = True
 
     if not fronts[rows].any():
         raise InputError(
@@ -104,19 +114,31 @@ def _road_lots(survey: Survey, rows: np.ndarray, tree: shapely.STRtree, lines: n
     return is_road
 
 
-def _over_open_ground(
-    tree: shapely.STRtree, in_the_way: np.ndarray, lots: np.ndarray, roads: np.ndarray, own_width: float
-) -> np.ndarray:
-    """Those of these lots whose shortest way to their piece of road crosses no other lot."""
-    shapes = tree.geometries
-    distance = shapely.distance(shapes[lots], roads)
-    close = lots[distance <= own_width]
-    further = ~np.isin(lots, close)
-    lots, roads, distance = lots[further], roads[further], distance[further]
-    road, lot = shapely.get_coordinates(shapely.shortest_line(roads, shapes[lots])).reshape(-1, 2, 2).transpose(1, 0, 2)
-    # The way ends a little short of the lot, where its neighbours may touch it.
-    ends = np.column_stack([np.minimum(own_width, distance - 2 * SLACK), distance - SLACK]) / distance[:, None]
-    ways = shapely.linestrings(road[:, None] + (lot - road)[:, None] * ends[:, :, None])
-    way, over = tree.query(ways, predicate="dwithin", distance=SLACK / 2)
-    beneath = shapely.intersects(shapes[over], shapely.point_on_surface(shapes[lots[way]]))  # as a parish's outline is
-    return np.r_[close, np.delete(lots, way[in_the_way[over] & ~beneath])]
+@dataclass
+class _Ground:
+    fields: np.ndarray  # by row
+    obstacles: shapely.STRtree  # the lots that are no roads
+    barriers: shapely.STRtree
+    crossings: shapely.STRtree
+
+    def reaching(self, lots: np.ndarray, roads: np.ndarray, own_width: float) -> np.ndarray:
+        """Those of these lots whose shortest way to their piece of road is over open ground."""
+        distance = shapely.distance(self.fields[lots], roads)
+        close = lots[distance <= own_width]
+        further = ~np.isin(lots, close)
+        lots, roads, distance = lots[further], roads[further], distance[further]
+        fields = self.fields[lots]
+        road, lot = shapely.get_coordinates(shapely.shortest_line(roads, fields)).reshape(-1, 2, 2).transpose(1, 0, 2)
+        # The way ends a little short of the lot, where its neighbours may touch it.
+        ends = np.column_stack([np.minimum(own_width, distance - 2 * SLACK), distance - SLACK]) / distance[:, None]
+        ways = shapely.linestrings(road[:, None] + (lot - road)[:, None] * ends[:, :, None])
+        way, over = self.obstacles.query(ways, predicate="dwithin", distance=SLACK / 2)
+        # A parish's outline lies beneath the lot, and not in its way.
+        beneath = shapely.intersects(self.obstacles.geometries[over], shapely.point_on_surface(fields[way]))
+        return np.r_[close, np.delete(lots, np.r_[way[~beneath], self._barred(ways, fields, shapely.points(road))])]
+
+    def _barred(self, ways: np.ndarray, fields: np.ndarray, on_road: np.ndarray) -> np.ndarray:
+        """The ways over a barrier that is not the road itself, from a lot that has no crossing."""
+        way, barrier = self.barriers.query(ways, predicate="dwithin", distance=SLACK / 2)
+        way = way[~shapely.dwithin(self.barriers.geometries[barrier], on_road[way], KERB)]
+        return np.delete(way, self.crossings.query(fields[way], predicate="dwithin", distance=FROM_LINE)[0])
