@@ -34,7 +34,8 @@ def make_alternatives(lots: Any, s: Settings, graph: Any = None, progress: Callb
         limits.append(SPARE_LIMIT)
     exchanged = _standing(gentle)[0]
     for percent in sorted({float(f"{share * exchanged:.{1 + (share * exchanged >= 10)}g}") for share in limits} - {0}):
-        runs.plan("fewest", LIMITED_WORK, f"{percent:g}%")
+        if percent <= runs.most_percent:  # rounded up, it may pass the planner's own limit
+            runs.plan("fewest", LIMITED_WORK, f"{percent:g}%")
     for plan in runs.plans:  # they are compared side by side
         plan.colours = gentle.colours
     return _unbeaten(runs.plans) or [gentle]
@@ -66,6 +67,11 @@ class _Runs:
         self.plans: list[Outcome] = []
         self.watch, self.spent, self.work = Watch(), 0.0, 0.0
         self.land = read(lots, s, graph, self._tell)
+
+    @property
+    def most_percent(self) -> float:
+        most = self.land.problem.scheme.max_total_exchange
+        return 100.0 if most is None else 100 * most / self.land.problem.sizes.sum()
 
     def plan(self, aim: str, work: float, limit: str | None = None) -> Outcome:
         if self.watch.stopped and self.plans:
