@@ -25,7 +25,9 @@ def render(template: str, words: Language, **values: Any) -> str:
 
 
 def plan_mark(plan: Outcome) -> str:
-    """A few letters that change if any lot goes to someone else, so that a signature is for one plan."""
+    """A few letters that change if a lot goes to someone else or is valued anew, so a signature is for one plan."""
     land = plan.land
     owners = [list(map(str, land.ids)), list(map(str, land.names)), land.today.tolist(), plan.after.labels.tolist()]
+    if land.worth is not None:
+        owners.append(land.worth.round(2).tolist())
     return hashlib.sha256(json.dumps(owners).encode()).hexdigest()[:8].upper()
