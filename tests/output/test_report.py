@@ -9,8 +9,9 @@ import shapely
 from playwright.sync_api import sync_playwright
 
 import wbcc_gis
-from tests.by_hand import by_hand
+from tests.by_hand import by_hand, outcome_by_hand
 from tests.support import ROOT, grid, layer, need, quick
+from wbcc_gis.output.pages import plan_mark
 from wbcc_gis.output.workbook import write_workbook
 
 NAMES = ["<script>", "=1+1", "O'Brien & Söhne"]
@@ -109,9 +110,32 @@ def test_a_statement_has_all_of_a_real_scheme(opened):
     statement = said(page, "#statement-0")
     assert "this farmer pays 50.00." in statement and "this farmer receives 50.00." in said(page, "#statement-1")
     assert "Lot 2 (want): met Lot 4 (want): not met – the lot does not adjoin" in statement
-    assert "Outside the scheme, and not counted here: 5" in statement
+    assert "keeps 50% of today's land in the scheme." in statement and "in the scheme" not in said(page, "#statement-1")
+    assert "Kept, but outside the scheme and not counted here: 5" in statement
     assert statement.endswith("Date and signature: a")
     assert page.eval_on_selector("#under .excluded", "lot => getComputedStyle(lot).fill") == "rgb(180, 180, 180)"
+
+
+def test_a_statement_names_land_that_was_not_valued_or_classed(opened, tmp_path):
+    lots, soil = grid("aba", use=["wood", "wood", None]), layer([shapely.box(0, 0, 200, 100)], price=[100])
+    by_hand(lots, "baa", rate="price", rate_map=soil, classes="use").to_file(tmp_path / "plan.gpkg")
+    page = opened(wbcc_gis.read_plan(tmp_path / "plan.gpkg"))
+    assert "the worth shown is incomplete: 3" in said(page, "#statement-0")
+    assert "area with no class" in said(page, "#statement-0") and "incomplete" not in said(page, "#statement-1")
+
+
+def test_the_mark_on_a_statement_changes_with_the_owners_and_the_payments():
+    plans = [("aabb", 100), ("aabb", 101), ("bbaa", 100), ("aabb", 100)]
+    marks = [plan_mark(outcome_by_hand(grid("abab", p=[100, p, 100, 100]), new, rate="p")) for new, p in plans]
+    assert len(set(marks)) == 3 and marks[0] == marks[3]
+
+
+def test_lots_too_small_to_see_get_a_dot(opened):
+    shapes = [shapely.box(0, 0, 9, 9), shapely.box(9, 0, 2000, 500), shapely.box(2000, 0, 2009, 9)]
+    page = opened(by_hand(layer(shapes, farmer=list("abb")), "bba"))
+    for kind, colour in ("given", "rgb(240, 151, 90)"), ("received", "rgb(180, 226, 176)"):
+        assert page.eval_on_selector(f"#statement-0 .speck.{kind}", "dot => getComputedStyle(dot).stroke") == colour
+    assert not page.locator("#statement-1 .speck.kept").count()
 
 
 def test_a_plan_with_no_stored_aim_was_made_with_compact(opened):

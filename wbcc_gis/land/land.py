@@ -49,6 +49,7 @@ class Land:
     class_column: str | None = None
     classes: dict[int, str] = field(default_factory=dict)  # the class of each balance that is the area in one
     worth: np.ndarray | None = None  # by point, if there is a rate, even where it is no balance
+    unvalued: np.ndarray = field(default_factory=lambda: np.zeros(0, int))  # the points that the rate map misses
     roads: np.ndarray = field(default_factory=lambda: np.zeros(0, object))  # lines and polygons, in the layer's CRS
 
     @cached_property
@@ -127,7 +128,10 @@ def read_land(lots: Any, settings: Settings, graph: Any = None) -> Land:
     if start is not None:
         start[stuck] = today[stuck]
         if (pinned := fixed & (start != today)).any():
-            notices.append(f"Fixed lots stay with the owner in the --start column, not today's: {listed(ids[pinned])}.")
+            notices.append(
+                f"Fixed lots stay with the owner in the --start column, not today's: {listed(ids[pinned])}. If one "
+                "must not change hands, give it back to today's owner in that column."
+            )
     problem = Problem(
         shapely.get_coordinates(shapely.centroid(shapes)),
         np.column_stack([balance.values for balance in balances]),
@@ -169,6 +173,7 @@ def read_land(lots: Any, settings: Settings, graph: Any = None) -> Land:
         class_column=class_column,
         classes={k: balance.use for k, balance in enumerate(balances) if balance.use is not None},
         worth=worth,
+        unvalued=np.flatnonzero(unvalued),
         roads=roads,
     )
     _check_fixed(land)

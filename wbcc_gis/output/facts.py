@@ -48,6 +48,7 @@ def details_of(land: Land) -> dict[str, Any]:
         "has_wishes": len(scheme.wishes) > 0,
         "has_roads": scheme.fronts_road is not None,
         "has_worth": land.worth is not None,
+        "unvalued": land.unvalued.tolist(),
     }
 
 
@@ -126,6 +127,7 @@ def land_from(survey: Survey, table: Tables, held: set[str], settings: dict[str,
         class_column=details.get("class_column"),
         classes={int(balance): name for balance, name in details.get("classes", {}).items()},
         worth=lots["worth"].to_numpy(float) if details.get("has_worth") else None,
+        unvalued=np.array(details.get("unvalued", []), int),
     )
 
 

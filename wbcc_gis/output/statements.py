@@ -15,10 +15,12 @@ from ..plan.wording import balance_amount, balance_name
 from ..solver import graphs
 from ..solver.problem import ROUNDING
 from ..solver.scheme import FARMER
-from .drawing import Sheet
+from .drawing import Sheet, View
 from .maps import named_lots
 
 RATIO = 0.72  # of a map's height to its width
+FEW_LOTS = 5  # more make a block that can be seen
+SPECK = 0.013  # of a map's width
 MOST_NEIGHBOURS = 40  # drawn round a farmer's land
 
 
@@ -30,6 +32,12 @@ def statements(plan: Outcome, sheet: Sheet, words: Language) -> list[dict[str, A
     borders = np.column_stack([borders_by_farmer(p, state) for state in (land.today, labels)])
     wishes, wishes_of = plan.wishes(words).to_dict("records"), graphs.members(p.scheme.wishes[:, FARMER], p.n)
     excluded = graphs.members(match_owners(land.owners.iloc[land.excluded], land.names), p.n)
+    unvalued = graphs.members(land.today[land.unvalued], p.n)
+    sides, middles = np.sqrt(p.sizes) / sheet.step, sheet.place(p.points)
+
+    def specks(lots: np.ndarray, view: View) -> str:
+        """A dot for each lot that is too small to be seen."""
+        return "".join(f"M{x} {y}h.01" for x, y in middles[lots[sides[lots] < SPECK * view.width]])
 
     def trades(lots: np.ndarray, other: np.ndarray) -> list[dict[str, Any]]:
         partners, partner = np.unique(other[lots], return_inverse=True)
@@ -45,6 +53,7 @@ def statements(plan: Outcome, sheet: Sheet, words: Language) -> list[dict[str, A
     ):
         kept, given, received = old[labels[old] == i], old[labels[old] != i], new[land.today[new] != i]
         yard = [shapely.Point(p.anchors[i])] if p.anchored[i] else []
+        wide = sheet.view(np.r_[shapes[old], shapes[new], yard], RATIO)
         close = sheet.view(shapes[new if len(new) else old], RATIO)
         found.append(
             {
@@ -56,6 +65,7 @@ def statements(plan: Outcome, sheet: Sheet, words: Language) -> list[dict[str, A
                 "wishes": [wishes[k] for k in wishes_of[i]],
                 "kept": ids[kept].tolist(),
                 "excluded": land.survey.ids[land.excluded[excluded[i]]].tolist(),
+                "unvalued": ids[land.unvalued[unvalued[i]]].tolist(),
                 "kept_area": p.sizes[kept].sum(),
                 "given": trades(given, labels),
                 "received": trades(received, land.today),
@@ -64,7 +74,12 @@ def statements(plan: Outcome, sheet: Sheet, words: Language) -> list[dict[str, A
                 "received_path": "".join(paths[received]),
                 "neighbours": np.unique(labels[np.r_[given, p.graph[np.r_[given, new]].indices]])[:MOST_NEIGHBOURS],
                 "yard": sheet.place(p.anchors[i]).tolist() if yard else None,
-                "wide": sheet.view(np.r_[shapes[old], shapes[new], yard], RATIO),
+                "specks": {
+                    "given": specks(given, wide),
+                    "kept": specks(kept if len(new) <= FEW_LOTS else kept[:0], wide),
+                    "received": specks(received if len(new) <= FEW_LOTS else received[:0], wide),
+                },
+                "wide": wide,
                 "close": close,
                 "labels": named_lots(land, new, i, sheet, close),
             }

@@ -1,5 +1,6 @@
 """A balance's name and amounts, in the reader's language."""
 
+from ..land.balances import NO_CLASS
 from ..land.intervals import AREA, WORTH
 from ..land.land import Land
 from ..languages import Language
@@ -8,6 +9,8 @@ from ..languages import Language
 def balance_name(land: Land, balance: int, words: Language) -> str:
     """The user's own columns and classes keep their names."""
     name = land.balances[balance]
+    if land.classes.get(balance) == NO_CLASS:
+        return words.gettext("area with no class")
     if balance in land.classes:
         return words.gettext("area in class {name}", name=land.classes[balance])
     if name == WORTH and land.worth is not None:
