@@ -353,3 +353,10 @@ def test_one_name_stays_one_in_mixed_encodings_and_with_padding(tmp_path):
     (tmp_path / "t.csv").write_bytes("owner\nSøren\nSøren\0\0\n".encode() + "Søren\n".encode("cp1252"))
     owners = read_table(tmp_path / "t.csv", "the table", ["owner"], None, notices := []).cells["owner"]
     assert [text(name) for name in owners] == ["Søren"] * 3 and "some letters in a code page" in notices[0]
+
+
+def test_a_mistyped_layer_is_named_with_the_near_one(tmp_path):
+    for name in ("parcels", "river"):
+        lots_of("a").to_file(tmp_path / "a.gpkg", layer=name)
+    with pytest.raises(InputError, match=r"no layer 'parcel'. Did you mean 'parcels'"):
+        read(f"{tmp_path}/a.gpkg:parcel")

@@ -100,7 +100,7 @@ class Contents:
             return InputError(
                 f"{self.name} has no layer with shapes. Give a map layer, such as a shapefile or GeoPackage."
             )
-        names = [name for entry in entries[:200] if (name := self.shown(entry))]
+        names = list(filter(None, map(self.shown, entries[:200])))
         return InputError(
             f"{self.name} has no layer {name!r}.{near(str(name), names)} Its layers: {listed(names, 20)}."
         )
