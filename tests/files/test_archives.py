@@ -120,3 +120,9 @@ def test_a_damaged_layer_does_not_let_another_pass_for_the_lots(read):
     with pytest.raises(InputError, match=r"east\.geojson cannot be read.*a\.zip:west"):
         read("a.zip", content)
     assert read("a.zip", content, ":west") == "c"
+
+
+def test_a_broken_part_is_not_passed_over_for_its_name(tmp_path):
+    (tmp_path / "a.zip").write_bytes(zipped({"north.json": geojson("ab"), "south.json": geojson("cd")[:300]}))
+    with pytest.raises(InputError, match=r"south\.json"):
+        read_layer(tmp_path / "a.zip", "the lots", None, [], lots=True)

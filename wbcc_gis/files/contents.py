@@ -22,6 +22,7 @@ MAPS = (".gpkg", ".gdb", ".sqlite", ".fgb", ".shp", ".geojson", ".geojsonl", ".g
         ".parquet", ".geoparquet", ".vfk", ".nas", ".thf", ".topojson", ".kml", ".dxf", ".dgn", ".e00", ".jml", ".gpx",
         ".sxf")  # fmt: skip
 MAYBE_MAPS = (".json", ".jsonl", ".ndjson", ".xml", ".csv", ".tsv", ".db", ".dbf")
+FEATURES = re.compile(rb'FeatureCollection|featureMember|Bestandsdatenauszug|"Feature"|"features"')  # so it is a map
 POLYGONS = ("Polygon", "Surface", "Unknown", "Collection")
 
 
@@ -134,7 +135,7 @@ def contents_of(
             except InputError as fault:
                 if member is None or len(members) == 1:
                     raise
-                if file.suffix.lower() in MAPS:
+                if file.suffix.lower() in MAPS or FEATURES.search(_start(file)):
                     contents.faults[member] = fault
         if passed and not any(entry.found.kind for entry in contents.entries):
             raise InputError(passed[0])
@@ -163,6 +164,12 @@ def _members(path: Path, scratch: Path, notices: list[str]) -> dict[PurePosixPat
     return {PurePosixPath(file.relative_to(root).as_posix()): file for file in sorted(files)}
 
 
+def _start(file: Path) -> bytes:
+    """Alike in UTF-8 and UTF-16."""
+    with file.open("rb") as stream:
+        return stream.read(8192).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n\t")
+
+
 def _reader(file: Path) -> Callable[[Path, Request], list[Found]]:
     """Text formats go by content, since a download may be named anything."""
     suffix = file.suffix.lower()
@@ -172,10 +179,8 @@ def _reader(file: Path) -> Callable[[Path, Request], list[Found]]:
         return shapefile.layers
     if suffix == ".dbf" and not side_file(file, ".tab"):
         return shapefile.layers
-    with file.open("rb") as stream:
-        head = stream.read(8192)
-    start = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n\t")
-    if head.startswith(b"PAR1"):
+    start = _start(file)
+    if start.startswith(b"PAR1"):
         return parquet.layers
     if start.startswith((b"{", b"\x1e")):
         return geojson.layers
@@ -185,7 +190,7 @@ def _reader(file: Path) -> Callable[[Path, Request], list[Found]]:
         return gml.layers
     if start.startswith(b"&H"):
         return common.vfk_layers
-    if head.startswith(b"AC10"):
+    if start.startswith(b"AC10"):
         raise InputError(f"{file.name} is a DWG drawing. Save it as DXF.")
     return {".dxf": dxf.layers, ".csv": delimited.layers, ".tsv": delimited.layers, ".txt": delimited.layers}.get(
         suffix, common.layers
