@@ -360,3 +360,15 @@ def test_a_mistyped_layer_is_named_with_the_near_one(tmp_path):
         lots_of("a").to_file(tmp_path / "a.gpkg", layer=name)
     with pytest.raises(InputError, match=r"no layer 'parcel'. Did you mean 'parcels'"):
         read(f"{tmp_path}/a.gpkg:parcel")
+
+
+def test_gml_whose_lots_differ_in_their_shapes_and_owners(tmp_path):
+    second = SQUARE.replace("0 0 9 0 9 9 0 9 0 0", "20 0 29 0 29 1 20 1 20 0")
+    lots = [
+        f"<farmer>a</farmer><label>{POINT}</label>",
+        f'<farmer xlink:href="#b"/><at>{SQUARE}</at> <at>{second}</at><label>{POINT}</label>',
+        f'<farmer xlink:href="#p7">c</farmer><at>{SQUARE}</at><label>{POINT}</label>',
+    ]
+    (tmp_path / "lots.gml").write_bytes(collection(*(f"<Lot>{lot}</Lot>" for lot in lots)))
+    frame = read(tmp_path / "lots.gml")[0]
+    assert (list(frame["farmer"]), list(frame.area.fillna(0))) == (["a", "b", "c"], [0, 90, 81])

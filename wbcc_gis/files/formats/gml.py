@@ -3,6 +3,7 @@
 import re
 import xml.etree.ElementTree as ET
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import geopandas as gpd
@@ -17,6 +18,8 @@ from . import common
 from .common import Found, Request
 
 AREAS = ("Polygon", "Surface", "MultiPolygon", "MultiSurface", "CompositeSurface")
+TAG = re.compile(r"<(/?)(?:[\w.-]+:)?([\w.-]+)[^<>]*?(/?)>")
+SAMPLE = 200  # features of each kind that are searched for a polygon
 NAS_SYSTEMS = {"ETRS89_UTM": 25800, "DE_DHDN_3GK": 31464, "DE_PD-83_3GK": 3393, "DE_RD-83_3GK": 3394}  # plus the zone
 
 
@@ -37,6 +40,7 @@ def layers(file: Path, request: Request) -> list[Found]:
     crs = f"EPSG:{NAS_SYSTEMS[system[1]] + int(system[2])}" if system else None
     if len(set(re.findall(r'srsName="urn:adv:crs:(\w+(?:UTM|GK)\d+)', content))) > 1:
         raise InputError(f"{request.name} mixes coordinate systems. Order the extract in one.")
+    content = _parts_together(content)
     copy = request.written(file.with_suffix(".gml"), content)
     pyogrio.list_layers(copy)
     if (scanned := copy.with_suffix(".gfs")).exists():
@@ -52,6 +56,24 @@ def _as_members(content: str, name: str) -> str:
     return re.sub(r"<(/?)wfs:Insert\b[^>]*>", r"<\1gml:featureMembers>", content)
 
 
+def _parts_together(content: str) -> str:
+    """Of an element that is repeated with a polygon in each, GDAL would keep only the last."""
+    area = rf"(?:[\w.-]+:)?(?:{'|'.join(AREAS)})"
+    repeated = set(re.findall(rf"</{area}>\s*</([\w.:-]+)>\s*<\1[\s>]", content))
+    for name in (re.escape(name) for name in repeated if not name.lower().endswith(("member", "members"))):
+        one = rf"<{name}(?:\s[^<>]*)?>\s*(<{area}[\s>](?:(?!</{name}>).)*)</{name}>\s*"
+        content = re.sub(rf"(?s)(?:{one}){{2,}}", partial(_as_one_shape, re.compile(f"(?s){one}")), content)
+    return content
+
+
+def _as_one_shape(one: re.Pattern[str], run: re.Match[str]) -> str:
+    parts, outer = one.findall(run[0]), re.split(r"[\s>]", run[0], maxsplit=1)[0][1:]
+    first = parts[0].partition(">")[0]
+    gml, system = "".join(first[1:].split()[0].rpartition(":")[:2]), re.findall(r"""\ssrs\w+=["'][^"']*.""", first)
+    members = "".join(f"<{gml}surfaceMember>{part}</{gml}surfaceMember>" for part in parts)
+    return f"<{outer}><{gml}MultiSurface{''.join(system)}>{members}</{gml}MultiSurface></{outer}>"
+
+
 def _declared_texts(file: Path) -> set[str]:
     """All that we take from a schema. Given one, GDAL leaves out links, and reads the number `1,75` as 1."""
     schema = side_file(file, ".xsd")
@@ -64,31 +86,40 @@ def _prefer_areas(scanned: Path, content: str) -> None:
     classes = ET.parse(scanned)
     for kind in classes.iter("GMLFeatureClass"):
         taken, name = kind.find("GeometryElementPath"), re.escape(kind.findtext("ElementPath", ""))
-        if taken is None or not (start := re.search(rf"[<:]{name}[\s>]", content)):
-            continue
-        path: list[str] = []
-        for tag in re.compile(r"<(/?)(?:[\w.-]+:)?([\w.-]+)[^<>]*?(/?)>").finditer(content, start.end()):
-            if tag[1] and not path:
-                break
-            if tag[2] in AREAS:
-                if "|".join(path) != taken.text:
-                    taken.text = "|".join(path)
-                    kind[:] = [part for part in kind if part.tag != "GeometryType"]
-                break
-            if not tag[3]:
-                path = path[:-1] if tag[1] else [*path, tag[2]]
+        starts = islice(re.finditer(rf"<(?:[\w.-]+:)?{name}(?:\s[^<>]*)?>", content), SAMPLE)
+        path = next(filter(None, (_path_to_area(content, start.end()) for start in starts)), None)
+        if taken is not None and path and path != taken.text:
+            taken.text = path
+            kind[:] = [part for part in kind if part.tag != "GeometryType"]
     classes.write(scanned, "utf-8")
+
+
+def _path_to_area(content: str, start: int) -> str | None:
+    """The elements on the way to the first polygon of the feature that starts here."""
+    path: list[str] = []
+    for tag in TAG.finditer(content, start):
+        if tag[1] and not path:
+            break
+        if tag[2] in AREAS:
+            return "|".join(path)
+        if not tag[3]:
+            path = path[:-1] if tag[1] else [*path, tag[2]]
+    return None
 
 
 def _read(
     file: Path, layer: str, request: Request, crs: str | None, texts: set[str], systems: set[str]
 ) -> pd.DataFrame:
     frame = common.read_any(file, layer, request, is_decoded=True)
+    for column in [column for column in text_columns(frame) if column.endswith("_href")]:  # <owner xlink:href="#p7"/>
+        plain, targets = column.removesuffix("_href"), frame[column].str.removeprefix("#")
+        if plain not in frame or frame[plain].isna().all():
+            frame[plain], texts = targets, texts | {plain}
+            del frame[column]
+        elif (only_linked := frame[plain].isna() & targets.notna()).any():
+            frame[plain] = frame[plain].astype(object).mask(only_linked, targets)
     for column in text_columns(frame):
-        plain = column.removesuffix("_href")
-        if plain != column and (plain not in frame or frame[plain].isna().all()):  # <owner xlink:href="#p7"/>
-            frame[plain] = frame.pop(column).str.removeprefix("#")
-        elif column not in texts:
+        if column not in texts:
             is_name = is_among(column, request.names)
             frame[column] = as_numbers(frame[column] if is_name else as_dates(frame[column]), is_name)
     if not isinstance(frame, gpd.GeoDataFrame):
