@@ -1,6 +1,7 @@
 """Registers, co-owners and lots that are picked out by their values."""
 
 import geopandas as gpd
+import openpyxl
 import pandas as pd
 import pyogrio
 import pytest
@@ -220,3 +221,18 @@ def test_a_bad_rate_names_the_register(tmp_path):
     (tmp_path / "register.csv").write_text("no,price\nx,900\ny,dear\n")
     with pytest.raises(InputError, match=r"register\.csv: the column 'price' cannot be read for lot y"):
         land_of(grid("ab", no=["x", "y"]), join=tmp_path / "register.csv", on="no", id="no", rate="price")
+
+
+def test_a_workbooks_formats_tell_names_apart_and_leave_amounts_as_numbers(tmp_path):
+    book = openpyxl.Workbook()
+    for row in ["parcel", "farmer", "price", "size"], [12.1, 3.1, 900, 1.5], [12.1, 3.1, 1200, 2.25]:
+        book.active.append(row)
+    formats = {"A3": "0.00", "B3": "0.00", "C2": '0 "€/ha"', "C3": '0 "€/ha"', "D2": "0.000", "D3": "0.000"}
+    for cell, shape in formats.items():
+        book.active[cell].number_format = shape
+    book.save(tmp_path / "book.xlsx")
+    lots = grid("..", no=["12.10", "12.1"]).drop(columns="farmer")
+    land = land_of(lots, join=tmp_path / "book.xlsx", on="no=parcel", rate="price")
+    assert land.owners.tolist() == ["3.10", "3.1"]
+    assert land.worth == pytest.approx([1200, 900])
+    assert land.survey.frame["size"].tolist() == [2.25, 1.5]

@@ -22,6 +22,13 @@ SEPARATORS = ",;\t|"
 class Number(str):
     """A cell that the file holds as a number, so its point is surely a decimal point."""
 
+    bare: str  # without the unit and the zeros that its format adds
+
+    def __new__(cls, shown: str, bare: str | None = None) -> "Number":
+        number = super().__new__(cls, shown)
+        number.bare = bare or shown
+        return number
+
 
 @dataclass
 class Sheet:
@@ -137,14 +144,18 @@ def _shown(cell: Any, formula: Any) -> str:
         return str(formula.value)  # never calculated; as text it is refused, where a blank would pass
     if isinstance(value, bool | datetime.date) or not isinstance(value, int | float):
         return text(value)
-    factor, unit, width = _format(cell.number_format or "")
-    return Number(f"{value * factor:.12g}%" if factor != 1 else text(value).zfill(width) + unit)
+    factor, unit, width, decimals = _format(cell.number_format or "")
+    if factor != 1:
+        return Number(f"{value * factor:.12g}%")
+    whole, point, fraction = text(value).partition(".")
+    return Number(whole.zfill(width) + point + fraction.ljust(decimals * bool(point), "0") + unit, text(value))
 
 
 @lru_cache
-def _format(shape: str) -> tuple[int, str, int]:
-    """What a number format multiplies by, the unit that it shows, and the width that it fills with zeros."""
+def _format(shape: str) -> tuple[int, str, int, int]:
+    """What a number format multiplies by, the unit that it shows, and the places that it fills with zeros."""
     if "%" in re.sub(r'"[^"]*"|\\.', "", shape):
-        return 100, "%", 0
+        return 100, "%", 0, 0
     unit = re.search(r"(%|ha|m2|m²|ac)\s*$", re.sub(r'["\\]', "", shape.split(";")[0]))
-    return 1, unit[1] if unit else "", len(shape) if re.fullmatch("0+", shape) else 0
+    zeros = re.fullmatch(r"(0+)(?:\.(0+))?", shape.removeprefix("#,##").split(";")[0])
+    return 1, unit[1] if unit else "", len(zeros[1]) if zeros else 0, len(zeros[2] or "") if zeros else 0

@@ -40,7 +40,8 @@ def join_register(survey: Survey, settings: Settings) -> tuple[pd.DataFrame, str
     cells = table.cells.drop(columns=theirs).reset_index(drop=True)
     if not len(cells.columns):
         raise InputError(f"--join: {table.name} has only the column {theirs!r}. Give the table with the owners.")
-    joined = pd.DataFrame({name: _typed(cells[name]) for name in cells}).reindex(pairs[:, 1]).set_axis(pairs[:, 0])
+    typed = {name: _typed(cells[name], heading(name) == heading(settings.owner)) for name in cells}
+    joined = pd.DataFrame(typed).reindex(pairs[:, 1]).set_axis(pairs[:, 0])
     return _add_columns(survey, joined, table.name, settings), table.name
 
 
@@ -92,10 +93,14 @@ def _loosely(name: str) -> str:
     return name.casefold().replace(" ", "").lstrip("0").removesuffix(".0")
 
 
-def _typed(cells: pd.Series) -> pd.Series:
-    """A column that the file held as numbers stays so, if that changes no digit."""
+def _typed(cells: pd.Series, is_name: bool) -> pd.Series:
+    """A column that the file held as numbers stays so, if that changes no digit and tells the same cells apart."""
     given = [cell for cell in cells if cell]
     if given and all(isinstance(cell, Number) for cell in given):
+        is_code = is_name or any(cell.startswith("0") and cell[1:2].isdigit() for cell in given)
+        if not is_code and len(set(given)) == len({cell.bare for cell in given}):
+            cells = pd.Series([cell and Number(cell.bare) for cell in cells], dtype=object)
+            given = [cell for cell in cells if cell]
         for kind, dtype in (int, "Int64"), (float, "float64"):
             try:
                 if all(text(kind(cell)) == cell for cell in given):
