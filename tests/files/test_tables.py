@@ -1,3 +1,5 @@
+import zipfile
+
 import openpyxl
 import pandas as pd
 import pyogrio
@@ -76,3 +78,17 @@ def test_a_quotation_mark_swallows_no_row(tmp_path):
         (tmp_path / "t.csv").write_text("lot_no,x\n" + rows)
         with pytest.raises(InputError, match="row 2 has a quotation mark"):
             read(tmp_path / "t.csv")
+
+
+@pytest.mark.parametrize("named", ["", ":t", ":in/t.xlsx", ":T.xlsx:a"])
+@pytest.mark.parametrize("beside", [[], ["lots.gpkg", "other.csv"]])
+def test_a_workbook_reads_alike_in_an_archive(tmp_path, named, beside):
+    book = workbook(a=[["Register"], ["lot_no", "x"], [1, "yes"], [2]])
+    book["a"].merge_cells("B3:B4")
+    book.save(tmp_path / "t.xlsx")
+    grid("ab").to_file(tmp_path / "lots.gpkg")
+    (tmp_path / "other.csv").write_text("a,b\n1,2\n")
+    with zipfile.ZipFile(tmp_path / "t.zip", "w") as archive:
+        for file in ["t.xlsx", *beside]:
+            archive.write(tmp_path / file, f"in/{file}")
+    assert read(f"{tmp_path}/t.zip{named}").to_dict("list") == {"lot_no": ["1", "2"], "x": ["yes"] * 2}

@@ -236,3 +236,23 @@ def test_a_workbooks_formats_tell_names_apart_and_leave_amounts_as_numbers(tmp_p
     assert land.owners.tolist() == ["3.10", "3.1"]
     assert land.worth == pytest.approx([1200, 900])
     assert land.survey.frame["size"].tolist() == [2.25, 1.5]
+
+
+@pytest.mark.parametrize(
+    ("setting", "rows"),
+    [
+        ("farmers", "2,b,yes\nno,owner,fixed\n1,a,no"),
+        ("wishes", "a,2,want\nowner,lot,wish\nb,1,want"),
+        ("join", "x,01\nuse,no\ny,02"),
+    ],
+)
+def test_a_row_above_the_header_is_refused_and_a_title_is_not(tmp_path, setting, rows):
+    lots, given = (
+        grid("ab", no=["01", "02"]),
+        {setting: tmp_path / "t.csv"} | ({"on": "no"} if setting == "join" else {}),
+    )
+    (tmp_path / "t.csv").write_text(rows)
+    with pytest.raises(InputError, match=r"row 1, .* lies above the header"):
+        land_of(lots, **given)
+    (tmp_path / "t.csv").write_text("Oakley,2025\n" + rows.partition("\n")[2])
+    assert "t.csv" in said(land_of(lots, **given))

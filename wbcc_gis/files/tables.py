@@ -1,8 +1,9 @@
 """A table without shapes, from a spreadsheet, a frame or a layer, as cells of text under a header."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -31,7 +32,15 @@ class Table:
     cells: pd.DataFrame  # all text, blank for null; the index is the row number that the user sees
     path: Path | None = None
     separator: str | None = None  # of a CSV file
-    above: list[list[str]] = field(default_factory=list)  # the rows above the header
+    above: list[dict[str, str]] = field(default_factory=list)  # the rows above the header, by its columns
+
+    def check_above(self, column: str, is_known: Callable[[str], object]) -> None:
+        """Sorting a sheet with its header leaves rows above it, where only a title is expected."""
+        for line, row in enumerate(self.above, 1):
+            if len({key(cell) for cell in row.values()} - {""}) > 1 and is_known(cell := row.get(column, "")):
+                raise InputError(
+                    f"{self.name}: row {line}, {cell!r}, lies above the header. Move the header to the top."
+                )
 
 
 def heading(name: object) -> str:
@@ -60,26 +69,71 @@ def read_table(
         raise InputError(f"A {type(source).__name__} cannot be {role}. Give a CSV or xlsx file, or a DataFrame.")
     path, part = split_source(source)
     name = path.name + (f":{part}" if part else "")
+    if path.suffix.lower() in archives.SUFFIXES and (table := _zipped(path, part, wanted, encoding, notices)):
+        return table
     if path.suffix.lower() in LAYERS or path.is_dir():
         if part is None:
             headers = [Sheet(layer, [columns]) for layer, columns in layer_columns(path, encoding).items()]
             part = _choose(name, headers, wanted, notices).name
         sheet = _sheet_of(read_attributes(path, part, encoding, notices))
         return Table(name, _cells(name, sheet, wanted, notices, first=0), path)
-    data, separator = read_bytes(path), None
+    return _spreadsheet(path, name, part, wanted, encoding, notices)
+
+
+def _spreadsheet(
+    path: Path, name: str, part: str | None, wanted: "_Wanted", encoding: str | None, notices: list[str]
+) -> Table:
+    sheets, separator = _sheets_in(path, name, part, wanted, encoding, notices)
+    sheet = sheets[0] if separator else _choose(name, sheets, wanted, notices)
+    _check_other_sheets(name, sheet, sheets, wanted, notices)
+    cells, line = _cells(name, sheet, wanted, notices, first=1), wanted.header(sheet)[1]
+    above = [dict(zip(wanted.renamed(sheet.rows[line]), row, strict=False)) for row in sheet.rows[:line]]
+    return Table(name, cells, path, separator, above)
+
+
+def _sheets_in(
+    path: Path, name: str, part: str | None, wanted: "_Wanted", encoding: str | None, notices: list[str]
+) -> tuple[list[Sheet], str | None]:
+    """And the separator, if it is a CSV file."""
+    data = read_bytes(path)
     if data.startswith(b"PK\x03\x04") or path.suffix.lower() in WORKBOOKS:
-        sheets = read_sheets(path.name, data, part)
-        sheet = _choose(name, sheets, wanted, notices)
-        _check_other_sheets(name, sheet, sheets, wanted, notices)
-    else:
-        content = decoded(name, data, encoding, notices)
-        tops = [
-            Sheet(mark, list(islice(split_rows(name, content[:100_000], mark), HEADER_WITHIN))) for mark in SEPARATORS
-        ]
-        separator = max(tops, key=lambda top: (wanted.header(top)[0], max(map(len, top.rows), default=0))).name
-        sheet = Sheet("", csv_rows(name, content, separator, notices))
-    above = sheet.rows[: wanted.header(sheet)[1]]
-    return Table(name, _cells(name, sheet, wanted, notices, first=1), path, separator, above)
+        return read_sheets(path.name, data, part), None
+    content = decoded(name, data, encoding, notices)
+    tops = [Sheet(mark, list(islice(split_rows(name, content[:100_000], mark), HEADER_WITHIN))) for mark in SEPARATORS]
+    separator = max(tops, key=lambda top: (wanted.header(top)[0], max(map(len, top.rows), default=0))).name
+    return [Sheet("", csv_rows(name, content, separator, notices))], separator
+
+
+def _zipped(path: Path, part: str | None, wanted: "_Wanted", encoding: str | None, notices: list[str]) -> Table | None:
+    """A spreadsheet reads alike in an archive and outside it. None if the table is in a layer, or nowhere."""
+    if not archives.is_archive(path):
+        return None
+    with tempfile.TemporaryDirectory(prefix="wbcc-gis-", ignore_cleanup_errors=True) as scratch:
+        unpacked = archives.Unpacking(path, Path(scratch), [])
+        files = {
+            file.relative_to(unpacked.folder).as_posix(): file
+            for file in unpacked.files
+            if file.suffix.lower() in (*WORKBOOKS, ".csv", ".tsv")
+        }
+
+        def members(name: str) -> list[str]:
+            given = "/" + name.replace("\\", "/").casefold()
+            return [m for m in files if any(f"/{n}".casefold().endswith(given) for n in (m, m.rpartition(".")[0]))]
+
+        if part is None and len(files) == len(unpacked.files) == 1:
+            part = next(iter(files))
+        elif part is None and files:
+            layers = tables_in(path, encoding).items()
+            headers = [Sheet(layer, [columns]) for layer, columns in layers if not members(layer)]
+            for member, file in files.items():
+                sheets = _sheets_in(file, f"{path.name}:{member}", None, wanted, encoding, [])[0]
+                headers.append(Sheet(member, max(sheets, key=wanted.header).rows))
+            part = _choose(path.name, headers, wanted, []).name
+        member, _, sheet = (part or "").partition(":")
+        if len(found := members(member)) != 1:
+            return None
+        table = _spreadsheet(files[found[0]], f"{path.name}:{found[0]}", sheet or None, wanted, encoding, notices)
+    return replace(table, path=path)
 
 
 def tables_in(source: Any, encoding: str | None = None) -> dict[str, list[str]]:

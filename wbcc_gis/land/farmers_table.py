@@ -43,7 +43,7 @@ def read_farmers_table(
     table = read_table(source, "the farmers table", [("owner", str(owner))], encoding, notices, optional=COLUMNS[1:])
     inputs += [table.path] if table.path else []
     _check_columns(table, notices)
-    _check_above(table, names)
+    table.check_above("owner", lambda name: match_owners([name], names)[0] >= 0)
     rows = _rows_of_farmers(table, names, notices)
     written = (row.get(column, "") for _, row in rows.values() for column in AMOUNTS)
     mark = mark_in_use(re.sub(r"(?i)\s*[%a-z].*", "", cell) for cell in written if not isinstance(cell, Number))
@@ -78,16 +78,6 @@ def _check_columns(table: Table, notices: list[str]) -> None:
         raise InputError(f"{table.name} has none of the columns {listed(absent)}. Add the ones that you need.")
     if others:
         notices.append(f"{table.name}: these columns are not used: {listed(others)}.")
-
-
-def _check_above(table: Table, names: pd.Series) -> None:
-    """Sorting a sheet with its header leaves farmers above it, where only a title is expected."""
-    for line, row in enumerate(table.above, 1):
-        cells = [cell for cell in row if key(cell)]
-        if len(cells) > 1 and match_owners(cells[:1], names)[0] >= 0:
-            raise InputError(
-                f"{table.name}: row {line}, {cells[0]!r}, lies above the header. Move the header to the top."
-            )
 
 
 def _rows_of_farmers(table: Table, names: pd.Series, notices: list[str]) -> dict[int, tuple[int, dict[str, str]]]:

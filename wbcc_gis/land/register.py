@@ -30,6 +30,7 @@ def join_register(survey: Survey, settings: Settings) -> tuple[pd.DataFrame, str
     table = read_table(settings.join, "the register", [theirs], settings.encoding, survey.notices)
     survey.inputs += [table.path] if table.path else []
     lot_keys, row_keys = [key(value) for value in survey.frame[ours]], table.cells[theirs].map(key)
+    table.check_above(theirs, lambda name: key(name) and key(name) in lot_keys)
 
     places = defaultdict(list)
     for place, name in enumerate(row_keys):

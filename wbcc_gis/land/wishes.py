@@ -22,6 +22,7 @@ def read_wishes(
     columns = ("owner", str(settings.owner)), ("lot", "lot_id", str(settings.id or "lot")), "wish"
     table = read_table(settings.wishes, "the wishes", columns, settings.encoding, survey.notices)
     survey.inputs += [table.path] if table.path else []
+    table.check_above("wish", lambda wish: key(wish).casefold() in WANTED)
     cells, lots = table.cells, _lots_by_name(survey, settings.id, first)
     point = dict(zip(rows.tolist(), range(len(rows)), strict=True))
     wishes: dict[tuple[int, int], tuple[int, int]] = {}
