@@ -9,8 +9,9 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError, counted, listed, near
+from ..files.headers import heading
 from ..files.spreadsheet import Number
-from ..files.tables import Table, heading, read_table
+from ..files.tables import Table, read_table
 from ..files.text import key, text
 from ..units import Amount, amount
 from .columns import mark_in_use, match_owners, read_yes_no

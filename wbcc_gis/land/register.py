@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, counted, listed
+from ..files.headers import heading
 from ..files.sources import split_source
 from ..files.spreadsheet import Number
-from ..files.tables import heading, read_table, tables_in
+from ..files.tables import read_table, tables_in
 from ..files.text import free_name, key, text
 from ..settings import Settings
 from .co_owners import AND
