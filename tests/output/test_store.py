@@ -85,7 +85,7 @@ def test_evaluate_names_what_an_edit_breaks_and_update_keeps_the_users_layers(sa
     assert plan.summary["edited"]
     assert saved.read_bytes() == before
     wbcc_gis.evaluate(saved, update=True)
-    assert sql(saved, "SELECT owner, lots FROM blocks") == [("a", 3), ("a", 1), ("b", 2)]
+    assert sql(saved, "SELECT owner, lots FROM blocks ORDER BY block") == [("a", 3), ("a", 1), ("b", 2)]
     assert sql(saved, "SELECT changed, block, remark FROM lots WHERE lot_id = 6") == [(1, 2, "mine")]
     assert sql(saved, "SELECT farmer FROM 'my notes'") == [("z",)]
     assert sql(saved, "PRAGMA user_version") == [(10200,)]

@@ -52,7 +52,9 @@ def test_no_column_is_taken_for_the_key(tmp_path, column):
 def test_updated_layers_are_those_of_a_new_file(saved, tmp_path):
     give(saved, "cabbac").to_file(fresh := tmp_path / "fresh.gpkg")
     for layer in ("lots", "blocks", "sites", "farmers", "exchanges"):
-        ours, theirs = (pyogrio.read_dataframe(path, layer=layer) for path in (saved, fresh))
+        frames = (pyogrio.read_dataframe(path, layer=layer) for path in (saved, fresh))
+        by = {"lots": "lot_id", "exchanges": "lot_id", "blocks": "block"}.get(layer, "owner")
+        ours, theirs = (frame.sort_values(by, ignore_index=True) for frame in frames)
         (assert_geodataframe_equal if "geometry" in ours else pd.testing.assert_frame_equal)(ours, theirs)
         ours, theirs = (pyogrio.read_info(path, layer=layer) for path in (saved, fresh))
         assert (ours["features"], ours["total_bounds"]) == (theirs["features"], theirs["total_bounds"])
@@ -65,12 +67,23 @@ def test_notes_follow_their_farmer_lot_and_block(saved):
     note(saved, "run", "'first draft'")
     sql(saved, "DELETE FROM farmers WHERE owner = 'a'")
     plan = give(saved, "aabbca")  # a gets a second block, so those of b and c get other numbers
-    assert sql(saved, "SELECT owner, note FROM farmers") == [("a", None), ("b", "on b"), ("c", "on c")]
+    assert sql(saved, "SELECT owner, note FROM farmers ORDER BY 1") == [("a", None), ("b", "on b"), ("c", "on c")]
     assert sql(saved, "SELECT owner, note FROM sites") == [("a", "on a"), ("b", "on b"), ("c", "on c")]
-    assert sql(saved, "SELECT block, note FROM blocks") == [(1, "on a"), (2, None), (3, "on b"), (4, "on c")]
+    assert sql(saved, "SELECT block, note FROM blocks ORDER BY 1") == [(1, "on a"), (2, None), (3, "on b"), (4, "on c")]
     assert dict(sql(saved, "SELECT lot_id, note FROM exchanges")) == {k: f"on {k}" for k in (2, 3, 4, 5)} | {6: None}
     assert sql(saved, "SELECT note FROM run") == [("first draft",)]
     assert not notices(plan)
+
+
+def test_a_table_that_points_to_rows_still_points_to_the_same(saved):
+    sql(
+        saved,
+        "CREATE TABLE signed AS SELECT fid AS exchange, lot_id FROM exchanges",
+        "CREATE TRIGGER t AFTER DELETE ON farmers BEGIN DELETE FROM signed; END",
+    )
+    give(saved, "abbacb")  # lots 2 and 4 go back, and lot 6 is new
+    pairs = sql(saved, "SELECT s.lot_id, e.lot_id FROM signed s LEFT JOIN exchanges e ON e.fid = exchange")
+    assert sorted(pairs) == [(2, None), (3, 3), (4, None), (5, 5)]
 
 
 def test_a_note_whose_row_is_gone_is_kept_and_said(saved):

@@ -60,21 +60,26 @@ class StoredLayer:
         self.file.executemany(f"UPDATE {self.table} SET {cells} WHERE {self.key} = ?", rows)
         self._stamp()
 
-    def refill(self, frame: pd.DataFrame, more: list[Row]) -> None:
-        """Replace all rows. `more` has each row's cells in other columns; those left out get their defaults."""
+    def refill(self, frame: pd.DataFrame, keys: list[int | None]) -> None:
+        """Make these the rows. One with a primary key is changed in place, since other tables may point to it."""
         self.add_missing_columns(frame)
+        rows = _rows(frame)
         if self.geometry and isinstance(frame, gpd.GeoDataFrame):
             frame = self._in_own_system(frame)
             extent = "min_x = ?, min_y = ?, max_x = ?, max_y = ?"
             self._stamp(extent, *frame.total_bounds.tolist())
             header = HEADER + struct.pack("<i", self.system)
             shapes = shapely.to_wkb(frame.geometry.to_numpy(), flavor="iso")
-            more = [row | {self.geometry: header + shape} for row, shape in zip(more, shapes, strict=True)]
-        self.file.execute(f"DELETE FROM {self.table}")
-        for key, (ours, others) in enumerate(zip(_rows(frame), more, strict=True), 1):
-            row = ours | others
-            names = ", ".join([self.key, *map(quoted, row)])
-            self.file.execute(f"INSERT INTO {self.table} ({names}) VALUES (?{', ?' * len(row)})", [key, *row.values()])
+            rows = [row | {self.geometry: header + shape} for row, shape in zip(rows, shapes, strict=True)]
+        gone = self.rows([]).keys() - set(keys)
+        self.file.executemany(f"DELETE FROM {self.table} WHERE {self.key} = ?", ([key] for key in gone))
+        for key, row in zip(keys, rows, strict=True):
+            names, marks = ", ".join(map(quoted, row)), ", ".join("?" * len(row))
+            if key is None:
+                self.file.execute(f"INSERT INTO {self.table} ({names}) VALUES ({marks})", [*row.values()])
+            else:
+                query = f"UPDATE {self.table} SET ({names}) = ({marks}) WHERE {self.key} = ?"
+                self.file.execute(query, [*row.values(), key])
         self._stamp()
 
     def _in_own_system(self, frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError, counted, listed
-from ..files.rewriting import Row, StoredLayer
+from ..files.rewriting import StoredLayer
 from ..files.text import free_name, key, text
 
 ORPHANS = "orphaned_notes"
@@ -38,8 +38,8 @@ class Notes:
                 "of that name themselves."
             )
 
-    def carried(self, layer: StoredLayer, frame: pd.DataFrame, heirs: Mapping[str, str | None]) -> list[Row]:
-        """The planner's cells for each row of the new frame. What has no row there goes to the table of orphans.
+    def carried(self, layer: StoredLayer, frame: pd.DataFrame, heirs: Mapping[str, str | None]) -> list[int | None]:
+        """For each row of the new frame, the key of the row that it carries on. Notes in the others become orphans.
 
         `heirs` has the subject of each row that we wrote, and the subject that it has now, if any.
         """
@@ -52,7 +52,7 @@ class Notes:
         ours = {name.lower() for name in frame.columns if name != getattr(frame, "active_geometry_name", None)}
         added = [column for column in layer.columns() if column.lower() not in ours]
         places: dict[str | None, int] = {key(value): place for place, value in enumerate(frame[wanted])}
-        kept: list[Row] = [{} for _ in range(len(frame))]
+        kept: list[int | None] = [None] * len(frame)
         orphans: list[tuple[str, str, Any]] = []
         unseen, redirected = dict(heirs), []
         for fid, row in layer.rows(layer.columns()).items():
@@ -62,7 +62,7 @@ class Notes:
             if key(row[subject]) not in unseen:  # the planner's own row
                 about, cells = f"added row {fid}", row | ({"shape": _wkt(layer, fid)} if layer.geometry else {})
             elif (place := places.get(unseen.pop(key(row[subject])))) is not None:
-                kept[place] = cells
+                kept[place] = fid
                 if "to_owner" in ours and any(map(text, cells.values())):
                     redirected += [about] * (key(row.get("to_owner")) != key(frame["to_owner"].iloc[place]))
                 continue
