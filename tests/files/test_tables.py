@@ -92,3 +92,9 @@ def test_a_workbook_reads_alike_in_an_archive(tmp_path, named, beside):
         for file in ["t.xlsx", *beside]:
             archive.write(tmp_path / file, f"in/{file}")
     assert read(f"{tmp_path}/t.zip{named}").to_dict("list") == {"lot_no": ["1", "2"], "x": ["yes"] * 2}
+
+
+def test_the_keys_of_a_geojson_register_stay_as_written(tmp_path):
+    rows = (f'{{"type": "Feature", "geometry": null, "properties": {{"lot_no": {no}}}}}' for no in ("12.1", "12.10"))
+    (tmp_path / "t.geojson").write_text(f'{{"type": "FeatureCollection", "features": [{", ".join(rows)}]}}')
+    assert read(tmp_path / "t.geojson")["lot_no"].tolist() == ["12.1", "12.10"]

@@ -256,3 +256,9 @@ def test_a_row_above_the_header_is_refused_and_a_title_is_not(tmp_path, setting,
         land_of(lots, **given)
     (tmp_path / "t.csv").write_text("Oakley,2025\n" + rows.partition("\n")[2])
     assert "t.csv" in said(land_of(lots, **given))
+
+
+def test_each_column_that_fixes_lots_is_read_as_written(tmp_path):
+    written = grid("abc", u=[1.1, 7.5, 2.5], v=[0, 0, 1]).to_crs(4326).to_json().replace('"u": 7.5', '"u": 1.10')
+    (tmp_path / "lots.geojson").write_text(written)
+    assert land_of(tmp_path / "lots.geojson", fixed=["u=1.10", "v"]).problem.fixed.tolist() == [False, True, True]

@@ -57,7 +57,7 @@ def _name_columns(settings: Settings) -> list[str]:
         settings.id,
         settings.start,
         settings.on,
-        settings.fixed,
+        *settings.fixed_terms,
         settings.classes,
         *settings.exclude,
     )

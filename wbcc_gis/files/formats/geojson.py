@@ -2,7 +2,6 @@
 
 import json
 import re
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -17,17 +16,18 @@ from .common import Found, Request
 def layers(file: Path, request: Request) -> list[Found]:
     content = _as_collection(decoded(request.name, file.read_bytes(), request.encoding, request.notices), request.name)
     common.check_paging(content, request)
+    return common.layers(request.written(file.with_suffix(".json"), content), request, _read)
+
+
+def _as_written(content: str, request: Request) -> tuple[str, set[str]]:
+    """And the columns that this has changed."""
     # As a number, 12.10 is 12.1, and one of 20 digits is rounded. Quotation marks keep them as written.
     long = _keys_before(r":\s*-?\d{16,}\s*[,}]", content)
     padded = _keys_before(r":\s*-?\d+\.\d*[1-9]0+\s*[,}]", content)
     quoted = long | {name for name in padded if is_among(json.loads(f'"{name}"'), request.names)}
     for name in quoted:
         content = re.sub(rf'((?<!\\)"{re.escape(name)}"\s*:\s*)(-?\d[\d.eE+-]*)', r'\1"\2"', content)
-    copy = request.written(file.with_suffix(".json"), content)
-    shapes = len(re.findall(r'"geometry"\s*:', content))
-    return common.layers(
-        copy, request, partial(_read, shapes=shapes, quoted={json.loads(f'"{name}"') for name in quoted})
-    )
+    return content, {json.loads(f'"{name}"') for name in quoted}
 
 
 def _keys_before(value: str, content: str) -> set[str]:
@@ -54,7 +54,9 @@ def _as_collection(content: str, name: str) -> str:
     return f'{{"type": "FeatureCollection", "features": [{",".join(records)}]}}'
 
 
-def _read(file: Path, layer: str, request: Request, shapes: int, quoted: set[str]) -> pd.DataFrame:
+def _read(file: Path, layer: str, request: Request) -> pd.DataFrame:
+    content, quoted = _as_written(file.read_bytes().decode(), request)
+    file, shapes = request.written(file, content) if quoted else file, len(re.findall(r'"geometry"\s*:', content))
     frame = common.read_any(file, layer, request, is_decoded=True)
     # GDAL skips a feature whose type is misspelt. A column may be named geometry too, so count again to be sure.
     if len(frame) < shapes and len(frame) < (held := len(json.loads(file.read_bytes()).get("features", []))):
