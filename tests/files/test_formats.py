@@ -242,6 +242,16 @@ def test_a_csv_of_shapes_alone_has_no_title(tmp_path):
 def test_csv_of_points(tmp_path):
     (tmp_path / "yards.csv").write_text("farmer;X;Y\n007;1,5;2\n")
     assert read(tmp_path / "yards.csv", lots=False)[0].geometry[0] == shapely.Point(1.5, 2)
+    (tmp_path / "yards.csv").write_text("Farmsteads\nfarmer,Lon,Lat\n007,9.5,50\n")
+    assert read(tmp_path / "yards.csv", lots=False)[0].crs == "EPSG:4326"
+
+
+def test_of_several_columns_that_look_like_shapes_the_usual_one_is_taken(tmp_path):
+    lots = lots_of(*"abcde")
+    others = {"hash": ["00" + "ab" * 31, *["ab" * 32] * 4], "buffer": lots.buffer(-10).to_wkt()}
+    pd.DataFrame(others | {"geometry": lots.geometry.to_wkt()}).to_csv(tmp_path / "lots.csv")
+    frame, notices = read(tmp_path / "lots.csv")
+    assert list(frame.area) == pytest.approx(list(lots.area)) and "buffer, geometry, and 'geometry' is used" in notices
 
 
 def test_a_drawing_of_outlines_hatches_and_labels(tmp_path, engine):

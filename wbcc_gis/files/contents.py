@@ -99,7 +99,8 @@ class Contents:
                 return fault
         if not entries:
             return InputError(
-                f"{self.name} has no layer with shapes. Give a map layer, such as a shapefile or GeoPackage."
+                f"{self.name} has no layer with shapes. Give a map layer, such as a shapefile or GeoPackage, or a CSV "
+                "file with a column of WKT or the columns x and y."
             )
         names = list(filter(None, map(self.shown, entries[:200])))
         return InputError(

@@ -22,7 +22,10 @@ SHAPE = re.compile(
     r"(?i)(SRID=\d+;)?(MULTI|CURVE|COMPOUND|CIRCULAR|GEOMETRY)?(POINT|LINESTRING|POLYGON|SURFACE|CURVE|STRING|COLLECTION)"
     r'\s*(Z?M?\s*\(|EMPTY)|0[01][0-9A-F]{40,}$|\{\s*"(type|coordinates)"'
 )
-COORDINATES = ("x", "y"), ("lon", "lat"), ("lng", "lat"), ("longitude", "latitude"), ("easting", "northing")
+POINT = re.compile(r"(?i).{0,20}POINT")
+USUAL_NAMES = ("geometry", "geom", "the_geom", "wkt", "wkb", "wkb_geometry", "shape")
+DEGREES = ("lon", "lat"), ("lng", "lat"), ("longitude", "latitude")
+COORDINATES = ("x", "y"), *DEGREES, ("easting", "northing")
 
 
 def layers(file: Path, request: Request) -> list[Found]:
@@ -33,21 +36,35 @@ def layers(file: Path, request: Request) -> list[Found]:
     separator = max(SEPARATORS, key=lambda mark: len(next(split_rows(request.name, content[:100_000], mark), [])))
     header, *top = list(islice(split_rows(request.name, content, separator), 200)) or [[]]
     header = distinct(name.strip() or f"field_{k}" for k, name in enumerate(header, 1))
-    shapes = {name: row[k] for row in top for k, name in enumerate(header[: len(row)]) if SHAPE.match(row[k])}
-    # Of an outline and a label's point, the outline.
-    column = min(shapes, key=lambda c: ("POINT" in shapes[c][:25].upper(), header.index(c)), default=None)
+    column = _shape_column(header, top, request)
     place = [column] if column else _coordinates(file, header)
     read = partial(_read, file, "\n" * title + content, separator, title, header, place, request)
     return [Found(file.stem, "Unknown" if column else "Point" if place else None, read, lambda: header)]
 
 
+def _shape_column(header: list[str], top: list[list[str]], request: Request) -> str | None:
+    """Of an outline and a label's point, the outline. Of two outlines, the one with a usual name."""
+    filled = {name: [row[k] for row in top if k < len(row) and row[k]] for k, name in enumerate(header)}
+    matching = {name: [cell for cell in cells if SHAPE.match(cell)] for name, cells in filled.items()}
+    found = [name for name, cells in matching.items() if len(cells) > len(filled[name]) / 4]  # a hash may start with 00
+    found = [name for name in found if not POINT.match(matching[name][0])] or found
+    column = min(found, key=lambda name: name.casefold() not in USUAL_NAMES, default=None)
+    if len(found) > 1:
+        request.notices.append(
+            f"{request.name} has shapes in the columns {listed(found)}, and {column!r} is used. For another, remove "
+            "the rest."
+        )
+    return column
+
+
 def _title_lines(content: str) -> int:
-    """How many lines of at most one cell stand above a header that has shapes below it."""
+    """How many lines of at most one cell stand above a header that has shapes or points below it."""
     lines = content[:100_000].split("\n", 20)[:20]
     cells = [re.split(f"[{SEPARATORS}]", line.strip().strip(SEPARATORS)) for line in lines]
     header = next((k for k, row in enumerate(cells) if len(row) > 1), 0)
     has_shape = [any(SHAPE.match(cell.strip(' "')) for cell in row) for row in cells]
-    return header if any(has_shape) and not any(has_shape[: header + 1]) else 0
+    has_points = any({x, y} <= {cell.strip(' "').casefold() for cell in cells[header]} for x, y in COORDINATES)
+    return header if (has_points or any(has_shape)) and not any(has_shape[: header + 1]) else 0
 
 
 def _coordinates(file: Path, header: list[str]) -> list[str]:
@@ -86,6 +103,9 @@ def _read(
     if len(codes) > 1:
         raise InputError(f"{request.name} mixes the coordinate systems {listed(sorted(codes))}. Save it in one.")
     crs = f"EPSG:{codes.pop()}" if codes else system.read_text("latin-1") if system else None
+    in_range = (abs(shapely.get_coordinates(shapes)) <= [180, 90]).all()
+    if crs is None and tuple(name.casefold() for name in place) in DEGREES and in_range:
+        crs = "EPSG:4326"  # --crs may be needed for the lots
     frame[name := free_name("geometry", frame.columns)] = shapes
     return gpd.GeoDataFrame(frame, geometry=name, crs=crs)
 
