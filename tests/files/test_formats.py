@@ -382,3 +382,10 @@ def test_gml_whose_lots_differ_in_their_shapes_and_owners(tmp_path):
     (tmp_path / "lots.gml").write_bytes(collection(*(f"<Lot>{lot}</Lot>" for lot in lots)))
     frame = read(tmp_path / "lots.gml")[0]
     assert (list(frame["farmer"]), list(frame.area.fillna(0))) == (["a", "b", "c"], [0, 90, 81])
+
+
+def test_farmsteads_with_a_kml_folder_each(tmp_path):
+    place = "<Placemark><Point><coordinates>9,50</coordinates></Point></Placemark>"
+    folders = "".join(f"<Folder><name>{name}</name>{place}</Folder>" for name in "ab")
+    (tmp_path / "a.kml").write_text(f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{folders}</Document></kml>')
+    assert read(tmp_path / "a.kml", lots=False)[0]["folder"].tolist() == ["a", "b"]

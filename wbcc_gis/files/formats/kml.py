@@ -1,4 +1,4 @@
-"""KML, where GDAL takes each folder for a layer. The lots are all folders together."""
+"""KML, where GDAL takes each folder for a layer. They are read together."""
 
 import re
 import xml.etree.ElementTree as ET
@@ -18,9 +18,11 @@ from .gml import xml_text
 
 
 def layers(file: Path, request: Request) -> list[Found]:
-    copy = request.written(file.with_suffix(".kml"), xml_text(file, request))
+    copy = request.written(file.with_suffix(".kml"), content := xml_text(file, request))
     found = common.layers(copy, request, partial(common.read_any, is_decoded=True))
-    if not request.lots or len(found) < 2:
+    # A file with the lots and the rivers must not give them all as barriers.
+    is_mixed = len(set(re.findall(r"<(?:\w+:)?(Point|LineString|Polygon)\b", content))) > 1
+    if (is_mixed and not request.lots) or len(found) < 2:
         return found
     together = Found("", "Unknown", partial(_together, copy, found, request), found[0].columns)
     return [together, *(replace(folder, only_by_name=True) for folder in found)]
@@ -56,8 +58,8 @@ def _together(file: Path, found: list[Found], request: Request) -> pd.DataFrame:
         whole[columns[-1]] = pd.Series([path[depth] if depth < len(path) else None for path in by_lot], dtype=object)
     if len(parts) > 1:
         request.notices.append(
-            f"{request.name}: the lots of {counted(len(parts), 'folder')} are read together "
-            f"({listed(dict.fromkeys(path[0] for path in by_lot if path))}). Each lot's folder is in the column "
+            f"{request.name}: the shapes of {counted(len(parts), 'folder')} are read together "
+            f"({listed(dict.fromkeys(path[0] for path in by_lot if path))}). Each one's folder is in the column "
             f"{columns[0]!r}. For one alone, give {request.name}:FOLDER"
         )
     return whole
