@@ -101,7 +101,7 @@ def test_of_blocks_that_merge_the_larger_keeps_its_note(saved):
     give(saved, "abaacc")
     note(saved, "blocks", "lots || ' of ' || owner")
     give(saved, "aaaacc")
-    assert sql(saved, "SELECT note FROM blocks") == [("2 of a",), ("2 of c",)]
+    assert sql(saved, "SELECT note FROM blocks ORDER BY 1") == [("2 of a",), ("2 of c",)]
     assert [value for *_, value in orphans(saved)] == ["1 of a", "1 of b"]
 
 
@@ -141,14 +141,14 @@ def test_deleted_layers_and_columns_come_back(saved):
     give(saved, "aabbca")
     assert sql(saved, "SELECT block FROM lots") == [(1,), (1,), (3,), (3,), (4,), (2,)]
     assert sql(saved, "SELECT blocks FROM farmers") == [(2,), (1,), (1,)]
-    assert sql(saved, "SELECT note FROM blocks") == [("a",), (None,), ("b",), ("c",)]
+    assert sql(saved, "SELECT note FROM blocks ORDER BY block") == [("a",), (None,), ("b",), ("c",)]
     assert len(pyogrio.read_dataframe(saved, layer="exchanges")) == 5
 
 
 def test_a_layer_that_was_saved_in_another_system_stays_in_place(saved):
     write_layer(saved, "blocks", gpd.read_file(saved, layer="blocks").to_crs(4326))
     plan = give(saved, "aabbca")
-    blocks = gpd.read_file(saved, layer="blocks")
+    blocks = gpd.read_file(saved, layer="blocks").sort_values("block", ignore_index=True)
     assert blocks.crs == 4326 and blocks.to_crs(plan.blocks.crs).geom_equals_exact(plan.blocks, 1e-3).all()
 
 
@@ -165,7 +165,7 @@ def test_a_column_of_format_1_named_like_a_newer_one_is_kept(tmp_path):
     [
         ("CREATE TRIGGER t AFTER UPDATE OF block ON lots BEGIN UPDATE lots SET new_owner = 'a'; END", "new_owner"),
         ("CREATE TRIGGER t AFTER UPDATE OF block ON lots BEGIN UPDATE lots SET farmer = 'a'; END", "would not open"),
-        ("CREATE TRIGGER t AFTER INSERT ON run BEGIN DELETE FROM farmers; END", "farmers would not have its 3 rows"),
+        ("CREATE TRIGGER t AFTER UPDATE ON run BEGIN DELETE FROM farmers; END", "farmers would not have its 3 rows"),
         ("CREATE UNIQUE INDEX one_each ON blocks (owner)", "UNIQUE constraint failed: blocks.owner"),
         ("ALTER TABLE farmers RENAME COLUMN owner TO name", "farmers has lost its column 'owner'"),
     ],
@@ -176,3 +176,11 @@ def test_an_update_that_would_go_wrong_changes_nothing(saved, edit, message):
     with pytest.raises(InputError, match=message):
         wbcc_gis.evaluate(saved, update=True)
     assert saved.read_bytes() == before
+
+
+def test_a_planners_layers_may_have_the_names_of_those_that_this_plan_lacks(saved):
+    for name in ("crossings", "roads"):
+        write_layer(saved, name, gpd.GeoDataFrame(geometry=[shapely.Point(5, 7)], crs=grid("a").crs))
+    write_layer(saved, "barriers", pd.DataFrame({"note": ["ask the council"]}))
+    assert give(saved, "aabbcc").summary["valid"]
+    assert sql(saved, "SELECT note FROM barriers") == [("ask the council",)]

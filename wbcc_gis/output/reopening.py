@@ -126,8 +126,10 @@ def _read(path: Path, copy: Path, file: sqlite3.Connection, held: set[str]) -> O
     survey.notices, survey.inputs = notices, [path]
     _check_shapes(path, survey, facts)
 
+    drawn = held & {name for (name,) in file.execute("SELECT table_name FROM gpkg_geometry_columns")}
+
     def shapes_in(*layers: str) -> np.ndarray:
-        found = (read_layer(f"{copy}:{name}", name, None, []).frame.geometry for name in layers if name in held)
+        found = (read_layer(f"{copy}:{name}", name, None, []).frame.geometry for name in layers if name in drawn)
         return np.concatenate([np.zeros(0, object), *(shapes.dropna().to_numpy() for shapes in found)])
 
     pairs = pd.Index(ids).get_indexer(table("links")[["lot_a", "lot_b"]].to_numpy(ids.dtype).ravel()).reshape(-1, 2)
@@ -138,10 +140,10 @@ def _read(path: Path, copy: Path, file: sqlite3.Connection, held: set[str]) -> O
         raise InputError(f"{path.name}: the layer links has the kind {kinds}. Write one of {listed(LINK_KINDS)}.")
     survey.links = links.table(pairs, table("links")["kind"].array)
     survey.barriers = shapes_in("barriers", "barrier_areas")
-    if "crossings" in held:
+    if "crossings" in held and "shape" in table("crossings"):  # or else it is the planner's own
         survey.crossings = shapely.from_wkt(table("crossings")["shape"].dropna().to_numpy())
     land = land_from(survey, table, held, settings, details)
-    land.roads = shapes_in("roads", "road_areas")
+    land.roads = shapes_in("roads", "road_areas") if details.get("has_roads") else land.roads
     _check_owners(path, land, facts)
 
     labels = labels_in(land, new_owner)
