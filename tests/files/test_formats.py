@@ -389,3 +389,11 @@ def test_farmsteads_with_a_kml_folder_each(tmp_path):
     folders = "".join(f"<Folder><name>{name}</name>{place}</Folder>" for name in "ab")
     (tmp_path / "a.kml").write_text(f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{folders}</Document></kml>')
     assert read(tmp_path / "a.kml", lots=False)[0]["folder"].tolist() == ["a", "b"]
+
+
+def test_owners_that_a_decimal_field_would_merge_are_refused(tmp_path):
+    fields, rows = write(lots_of("A", "B"), tmp_path / "lots.mif"), tmp_path / "lots.mid"
+    fields.write_bytes(fields.read_bytes().replace(b"Char(254)", b"Decimal(20,0)"))
+    rows.write_text("110101199003070011\n110101199003070012\n")
+    with pytest.raises(InputError, match="'farmer' has numbers too long"):
+        read(fields)

@@ -124,6 +124,7 @@ def read_any(file: Path, layer: str, request: Request, is_decoded: bool = False)
         raise InputError(
             f"{request.name} should have {promised:,} features, and only {len(frame):,} can be read. Get a whole copy."
         )
+    _check_long_names(frame, request)
     # GDAL does not list the feature id as a column. It is the user's data unless it only counts the rows.
     fid = info["fid_column"] or ("id" if info["driver"] == "GeoJSON" else "")
     first = 0 if info["driver"] == "GeoJSON" else 1
@@ -135,6 +136,16 @@ def read_any(file: Path, layer: str, request: Request, is_decoded: bool = False)
         name = "input_fid" if fid.lower() == "fid" and not is_among(fid, request.names) else fid
         frame.insert(0, free_name(name, frame.columns), frame.index)
     return frame
+
+
+def _check_long_names(frame: pd.DataFrame, request: Request) -> None:
+    """In a field that the file calls decimal, two numbers of 17 digits may have become one."""
+    for column, kind in frame.dtypes.items():
+        if kind.kind == "f" and is_among(column, request.names) and (frame[column].abs() >= 2**53).any():
+            doubt = f"{request.name}: {column!r} has numbers too long for its type, which loses their last digits."
+            if request.lots:
+                raise InputError(f"{doubt} Export the layer again with that field as text.")
+            request.notices.append(f"{doubt} If they are names, export it again with that field as text.")
 
 
 def _promised(file: Path, info: dict) -> int:
