@@ -63,7 +63,9 @@ def test_a_lot_across_the_date_line(crs):
         surveyed(lots.to_crs(crs))
 
 
-@pytest.mark.parametrize("owner", ["unknown", "N/A", "n.a.", "<Null>", "-", "?", "Unbekannt", "000", 0, -9999, 99999])
+@pytest.mark.parametrize(
+    "owner", ["unknown", "N/A", "n.a.", "<Null>", "-", "?", "Unbekannt", "#NV", "#REF!", "=Z1", "000", 0, -9999, 99999]
+)
 def test_a_stand_in_for_no_owner(owner):
     read_owners(pd.Series([owner, owner, 7 if isinstance(owner, int) else "Nadia"], name="farmer"), said := [])
     assert f"one farmer: '{owner}' (2 lots). If" in said[0]

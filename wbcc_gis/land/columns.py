@@ -20,7 +20,8 @@ PLACEHOLDER = re.compile(
     r"|no ?(data|owner|name|value)|not (known|available|set|assigned)|un(known|assigned|defined|owned)( owner)?"
     r"|unbekannt|keine?r?|ohne|inconnue?|onbekend|desconocido|desconhecido|sconosciuto|nieznany|nieustalony"
     r"|brak( danych)?|neznámý( vlastník)?|nezjištěn|neznámy|ismeretlen|ukendt|ukjent|okänd|tuntematon"
-    r"|necunoscut|bilinmiyor|неизвест(но|ен)|невідомо|未知|不明|无)\W*"
+    r"|necunoscut|bilinmiyor|неизвест(но|ен)|невідомо|未知|不明|无"
+    r"|(?<=#)[^\W\d]\S*|(?<==).+)\W*"  # a spreadsheet's errors, and formulas that were never calculated
 )
 
 
