@@ -47,9 +47,8 @@ class Task:
 TIGHT = Stir((0.3, 4), 20, (6, 30), 200, (0.1, 2.5))
 LOOSE = Stir((0.02, 0.4), None, (5, 25), 60, (0.1, 2.5), far=(0.25, 0.8), whole=0.25)  # lots and blocks jump
 TIGHTEN = Task("tighten", {TIGHT: 9, LOOSE: 1}, (40, 140), carve=0.5)
-MEND = Task(
-    "mend", {TIGHT: 1, LOOSE: 9}, (20, 70), (2, 3, 4, 4, 5, 5, 6, 6, 7, 7, 8, 9, 10), True, leap=0.6, carve=0.65
-)
+_LARGER = tuple(farmers + more for farmers in TIGHTEN.farmers for more in range(4))
+MEND = Task("mend", {TIGHT: 1, LOOSE: 9}, (20, 70), _LARGER, mending=True, leap=0.6, carve=0.65)
 SCRAPS = Task("scraps", MEND.stirs, (30, 105), mending=True, scraps=True)
 KEEP = Task("keep", {Stir((2, 20), 20, (8, 8), 30, (0.1, 2.5)): 1}, (40, 140))
 
