@@ -55,6 +55,7 @@ def main(options):
         "owner": "farmer",
         "barriers": f"{VILLAGE}:river",
         "crossings": f"{VILLAGE}:bridge",
+        "aim": "compact",
     }
     problems = {
         f"funnel {case}, {name}": funnel(case, kernel) for case in FUNNEL_CASES for name, kernel in KERNELS.items()
