@@ -18,9 +18,7 @@ def read_farmsteads(survey: Survey, settings: Settings, owner: object, names: pd
         return yards
     layer = survey.read_other(settings.farmsteads, "the farmsteads", settings)
     frame = layer.frame[layer.frame.geometry.notna()]
-    columns = {key(column).casefold() for column in frame.columns}
-    wanted = "owner" if key(owner).casefold() not in columns and "owner" in columns else owner
-    given = frame[find_column(frame, wanted, "--farmsteads", layer.name)]
+    given = _owner_column(frame, layer.name, owner, names, survey.notices)
     farmers = match_owners(given, names)
     places = shapely.get_coordinates(survey.metres.of(shapely.centroid(frame.geometry.to_numpy())))
     middle = shapely.total_bounds(survey.shapes).reshape(2, 2)
@@ -38,3 +36,16 @@ def read_farmsteads(survey: Survey, settings: Settings, owner: object, names: pd
     if len(without := names[np.isnan(yards[:, 0])]):
         survey.notices.append(f"No farmstead is given for {counted(len(without), 'farmer')}: {listed(without)}.")
     return yards
+
+
+def _owner_column(frame: pd.DataFrame, where: str, owner: object, names: pd.Series, notices: list[str]) -> pd.Series:
+    columns = {key(column).casefold(): column for column in frame.columns}
+    for name in owner, "owner":
+        if key(name).casefold() in columns:
+            return frame[find_column(frame, name, "--farmsteads", where)]
+    # A pin from Google Earth or a GPS has a name and a folder, and no column can be added to it.
+    labels = [frame[columns[name]] for name in ("name", "folder") if name in columns]
+    if len(labels := [label for label in labels if (match_owners(label, names) >= 0).any()]) == 1:
+        notices.append(f"{where} has no column {owner!r}, so its column {labels[0].name!r} is taken for the owner.")
+        return labels[0]
+    return frame[find_column(frame, owner, "--farmsteads", where)]
