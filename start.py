@@ -32,7 +32,9 @@ def main(task: str = "", *words: str) -> None:
         run(sys.executable, "-m", "venv", ROOT / ".venv")
     run(PYTHON, "-m", "pip", "install", "--quiet", "--editable", ".[test]" if task == "test" else ".")
     if task == "test":
-        run(PYTHON, "-m", "pytest", *words)
+        # The long tests are searches and desktops, which use every core by themselves.
+        workers = () if "--long" in words else ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile")
+        run(PYTHON, "-m", "pytest", *workers, *words)
     else:
         print("wbcc-gis", VILLAGE, flush=True)
         run(PYTHON, "-m", "wbcc_gis", *VILLAGE.split(), *words)
