@@ -164,6 +164,15 @@ def test_a_plan_is_good_input(tmp_path):
     assert quick(f"{tmp_path}/plan.gpkg:lots", owner="new_owner").summary["lots_changed"] == 0
 
 
+def test_a_file_read_through_a_vrt_is_said_to_be_unchecked(shapefile):
+    inner = "<OGRVRTLayer name='lots'><SrcDataSource relativeToVRT='1'>lots.shp</SrcDataSource></OGRVRTLayer>"
+    shapefile.with_suffix(".vrt").write_text(f"<OGRVRTDataSource>{inner}</OGRVRTDataSource>")
+    plan = quick(shapefile.with_suffix(".vrt"))
+    assert owners(plan) == "aaabbb"
+    assert "lots.vrt points to other files" in notices(plan)
+    assert "points to other files" not in notices(quick(shapefile))
+
+
 @pytest.mark.parametrize("prefix", ["", "/vsicurl/"])
 def test_no_connection_is_made(tmp_path, prefix, engine, monkeypatch):
     monkeypatch.setenv("no_proxy", "*")

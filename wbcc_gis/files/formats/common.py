@@ -112,6 +112,11 @@ def counted_first(file: Path, layer: str, request: Request) -> dict:
 def read_any(file: Path, layer: str, request: Request, is_decoded: bool = False) -> pd.DataFrame:
     """`is_decoded` says that the file is our own copy in UTF-8."""
     info = counted_first(file, layer, request)
+    if info["driver"] == "OGR_VRT":
+        request.notices.append(
+            f"{request.name} points to other files, which GDAL reads without our checks: an owner 007 may become 7. "
+            "If it does not give the columns' types, name the file itself."
+        )
     try:
         frame = read_features(file, layer, "UTF-8")  # unless told, pyogrio takes the system's code page for some
         if request.encoding and not is_decoded and accented(frame):
