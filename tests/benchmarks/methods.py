@@ -19,6 +19,7 @@ from .layers import region
 from .peers import PEERS
 
 SECONDS = {"shelved-retrieved": 60, "dcpd": 60, "exact": 60}
+VILLAGE_CASE = {"lots": f"{VILLAGE}:lots", "barriers": f"{VILLAGE}:river", "crossings": f"{VILLAGE}:bridge"}
 
 
 def print_row(*cells):
@@ -78,8 +79,7 @@ def measure(problem, name, seed):
 
 
 def main(options):
-    village = {"lots": f"{VILLAGE}:lots", "barriers": f"{VILLAGE}:river", "crossings": f"{VILLAGE}:bridge"}
-    cases = {"hamlet": {"lots": region(24, 3)}, "village": village, "district": {"lots": region(3000, 80)}}
+    cases = {"hamlet": {"lots": region(24, 3)}, "village": VILLAGE_CASE, "district": {"lots": region(3000, 80)}}
     cases = {name: case | {"owner": "farmer"} for name, case in cases.items()} | dict(real_cases(options.cases))
     solve(problem_of(cases["hamlet"]))  # compile
     head = None

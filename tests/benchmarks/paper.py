@@ -8,7 +8,7 @@ from tests.support import VILLAGE
 from wbcc_gis.solver import solve
 
 from .layers import FUNNEL_CASES, KERNELS, funnel
-from .methods import print_head, print_row, problem_of
+from .methods import VILLAGE_CASE, print_head, print_row, problem_of
 
 METHODS = ("dcpd", "shelved-retrieved", "search")
 
@@ -50,13 +50,7 @@ def draw(rows, path):
 def main(options):
     print(f"Of {options.seeds} seeds, how many runs are balanced and how many valid; then the margins below D-CPD.")
     print_head("problem", *METHODS, "S–R cost", "S–R RMSSTD", "search cost", "search RMSSTD", "search never dearer")
-    village = {
-        "lots": f"{VILLAGE}:lots",
-        "owner": "farmer",
-        "barriers": f"{VILLAGE}:river",
-        "crossings": f"{VILLAGE}:bridge",
-        "aim": "compact",
-    }
+    village = VILLAGE_CASE | {"owner": "farmer", "aim": "compact"}
     problems = {
         f"funnel {case}, {name}": funnel(case, kernel) for case in FUNNEL_CASES for name, kernel in KERNELS.items()
     }
